@@ -9,7 +9,7 @@ from scipy.stats import permutation_test
 from benchmarks.experiments import gain
 from benchmarks.targets import Target, report
 from erm_core import Comparison, Scenario, compare
-from erm_core.planners.learned.weights import find_weights
+from erm_core.planners.learned.trained import find_weights
 
 DAYS = {"nashville-medical": 3, "nashville-crashes": 7, "seattle": 3}  # in each replication
 REPLICATIONS = 16

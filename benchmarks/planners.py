@@ -15,11 +15,11 @@ from benchmarks.targets import Target, report
 from erm_core import Comparison, InputError
 from erm_core.analysis.comparison import run_planners
 from erm_core.planners.learned.planner import Learned
-from erm_core.planners.learned.weights import find_weights
+from erm_core.planners.learned.trained import find_weights
 from erm_core.planners.registry import PLANNERS
 from erm_core.simulation.engine import simulate
 from erm_core.training.catalog import TRAINERS, train_planner
-from erm_core.training.course import Options
+from erm_core.training.planner import Options
 
 BASELINE, OURS, UNTRAINED = "static-best", "move-up", "learned, untrained"
 BUDGETS = {"crashes": 3, "medical": 8, "seattle": 9}

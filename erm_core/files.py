@@ -2,9 +2,11 @@
 
 import hashlib
 import os
+import tomllib
 import uuid
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
@@ -70,3 +72,16 @@ def check_format(found: object, newest: int, source: str) -> None:
             f"{source}: format {found} comes from a newer ERM Planner; this one reads up to "
             f"format {newest}. Upgrade to open it."
         )
+
+
+def parse_toml(content: bytes, newest: int, source: str) -> dict[str, Any]:
+    """The keys of a TOML file whose format number is at most `newest`."""
+    try:
+        utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        stored = tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+    except UnicodeDecodeError:
+        raise InputError(f"{source}: is not UTF-8 text. Save it as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source}: is not valid TOML: {error}") from None
+    check_format(stored.get("format"), newest, source)
+    return stored

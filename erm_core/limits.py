@@ -14,6 +14,13 @@ MAX_EVENTS = 500
 MAX_SIMULATED_CALLS = 3_000_000  # for one planner, over all replications
 MAX_SIMULATED_HOURS = 1_000_000
 
+# Of a patrol setting
+MAX_BEATS = 8
+MAX_QUEUE = 8
+MAX_NODES = 600
+MAX_CATEGORIES = 6
+MAX_EPISODES = 1_000
+
 # Of one file that is read
 MAX_ROWS = 20_000_000  # 5 million calls, with a row for each of four units
 MAX_PLACE_ROWS = 50_000

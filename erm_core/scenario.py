@@ -1,6 +1,5 @@
 """A scenario: which city, when, with what fleet, and what goes wrong. Stored as TOML."""
 
-import tomllib
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,7 +12,7 @@ from erm_core.city.store import list_cities
 from erm_core.demand.forecast import DemandModel
 from erm_core.demand.spikes import Spike
 from erm_core.errors import InputError, StrictModel, suggest, validate
-from erm_core.files import bundled_folder, check_format, read_bytes
+from erm_core.files import bundled_folder, parse_toml, read_bytes
 from erm_core.operations import Operations
 
 FORMAT = 1
@@ -148,12 +147,4 @@ def load_scenario(scenario: str | Path) -> Scenario:
 
 def parse_scenario(content: bytes, source: str) -> Scenario:
     """The scenario in a file's `content`, with its paths as they are written."""
-    try:
-        utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        stored = tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError(f"{source}: is not UTF-8 text. Save it as UTF-8.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: is not valid TOML: {error}") from None
-    check_format(stored.get("format"), FORMAT, source)
-    return validate(Scenario, stored, source)
+    return validate(Scenario, parse_toml(content, FORMAT, source), source)

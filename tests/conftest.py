@@ -46,9 +46,9 @@ def data_dir(tmp_path_factory, monkeypatch):
 @pytest.fixture(autouse=True, scope="session")
 def _untrained_weights_for_invented_cities():
     """The rules hold whatever the weights, so the trained planners run untrained in Testville."""
-    from erm_core.planners.learned import weights
+    from erm_core.planners.learned import trained
 
-    find, made = weights.find_weights, {}
+    find, made = trained.find_weights, {}
 
     def find_or_make(planner, briefing):
         if briefing.city.title != "Testville":
@@ -59,20 +59,17 @@ def _untrained_weights_for_invented_cities():
         return made[key]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(weights, "find_weights", find_or_make)
+        patch.setattr(trained, "find_weights", find_or_make)
         yield
 
 
 def untrained(planner, briefing):
-    import torch
-
     from erm_core.training.catalog import TRAINERS
-    from erm_core.training.course import Options
+    from erm_core.training.planner import Options
 
     with _SEEDING:
-        torch.manual_seed(0)
         world = SimpleNamespace(briefing=briefing, city=briefing.city)
-        return TRAINERS[planner](world, Options()).weights(99)
+        return TRAINERS[planner](world, Options(seed=0)).weights(99)
 
 
 _SEEDING = threading.Lock()

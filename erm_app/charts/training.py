@@ -5,8 +5,8 @@ import plotly.graph_objects as go
 from erm_app.charts.base import literal, new_figure, time_axis
 from erm_app.colors import planner_color
 from erm_app.text import clock_time
-from erm_core.planners.learned.weights import Card
 from erm_core.planners.registry import PLANNERS
+from erm_core.weights import Card
 
 
 def learning_chart(card: Card) -> go.Figure:

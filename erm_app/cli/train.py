@@ -39,8 +39,8 @@ def train(
     from erm_core import InputError, Scenario, load_scenario
     from erm_core.city.store import list_cities
     from erm_core.errors import validate
-    from erm_core.planners.learned.weights import SUFFIX
     from erm_core.simulation.world import make_world
+    from erm_core.weights import SUFFIX
 
     if out and out.suffix != SUFFIX:
         raise InputError(f"--out {out}: should end in {SUFFIX}.")
@@ -48,7 +48,7 @@ def train(
     world = make_world(Scenario(city=target) if is_city else load_scenario(target))
     try:
         from erm_core.training.catalog import train_planner
-        from erm_core.training.course import Options
+        from erm_core.training.planner import Options
     except ModuleNotFoundError as error:
         if error.name != "torch":
             raise

@@ -6,8 +6,7 @@ from erm_app.charts.training import learning_chart
 from erm_app.panels.chart import show_chart
 from erm_app.text import clock_time, plain
 from erm_core.analysis.comparison import Comparison
-from erm_core.planners.learned.trained import Trained
-from erm_core.planners.learned.weights import find_weights
+from erm_core.planners.learned.trained import Trained, find_weights
 from erm_core.planners.registry import PLANNERS
 
 

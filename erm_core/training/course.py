@@ -9,7 +9,7 @@ import json
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any
 
 import numpy as np
 import safetensors.numpy
@@ -17,52 +17,46 @@ import torch
 from pydantic import Field
 from safetensors import SafetensorError, safe_open
 
-from erm_core.city.store import pack_city
 from erm_core.errors import StrictModel
 from erm_core.files import write_atomically
-from erm_core.planners.learned.trained import Trained
-from erm_core.planners.learned.weights import Actor, Card, Point, Weights, layout_of
-from erm_core.planners.registry import find_planner, read_settings
-from erm_core.simulation.engine import simulate
-from erm_core.simulation.planning import Planner, Progress
-from erm_core.simulation.world import World
-from erm_core.training.practice import practice_world
+from erm_core.simulation.planning import Progress
+from erm_core.weights import SUFFIX, Card, Point, Weights, pack_weights, weights_folder
 
 Arrays = dict[str, Any]
 
-VALIDATION_CALLS = 4000
-YARDSTICKS = ("static", "greedy", "static-best")
 
-
-class Options(StrictModel):
+class Effort(StrictModel):
     seed: int = Field(1, ge=0, lt=2**63)
     effort: float = Field(1, ge=0.01, le=20)  # multiplies calls and steps
-    actor: Actor = "transformer"
-    warm_start: bool = True
-    reward: Literal["expected", "observed"] = "expected"
 
 
 class Trainer:
-    """One planner's way of learning. All its state is in `networks` and `memory`."""
+    """One way of learning. All its state is in `networks` and `memory`."""
 
-    planner: ClassVar[type[Trained]]
+    card: Card
     stages: list[str]  # the name of each round
     whole_from = 1  # the first round after which every network has been trained
     networks: torch.nn.ModuleDict  # those named "critic..." are not needed to run
 
-    def __init__(self, world: World, options: Options) -> None:
-        self.world, self.options = world, options
+    def __init__(self, options: Effort) -> None:
+        torch.set_num_threads(1)  # these networks are too small to gain from more
+        torch.manual_seed(options.seed)
+        self.seed, self.effort = options.seed, options.effort
         self.memory: Arrays = {}
-        self.card = Card(
-            planner=self.planner.name,
-            layout=layout_of(world.briefing),
-            city=world.city.title,
-            units=world.briefing.units,
-            seed=options.seed,
-            actor=options.actor,
-        )
 
     def learn(self, number: int, rng: np.random.Generator, best: Weights) -> None:
+        raise NotImplementedError
+
+    def judge(self, weights: Weights) -> dict[str, float]:
+        """The figures of a `Point`, on validation calls."""
+        raise NotImplementedError
+
+    def yardsticks(self) -> dict[str, float]:
+        """The mean response in seconds of untrained rivals, on the same calls."""
+        raise NotImplementedError
+
+    def identity(self) -> bytes:
+        """All that the course depends on; a checkpoint of any other is ignored."""
         raise NotImplementedError
 
     def weights(self, rounds_done: int) -> Weights:
@@ -72,7 +66,7 @@ class Trainer:
         return Weights(self.card, kept)
 
     def scaled(self, count: int) -> int:
-        return max(round(count * self.options.effort), 1)
+        return max(round(count * self.effort), 1)
 
     def remember(self, prefix: str, rows: Arrays) -> None:
         for name, values in rows.items():
@@ -84,36 +78,32 @@ class Trainer:
 
 
 def train(
-    kind: type[Trainer],
-    world: World,
-    options: Options,
-    checkpoint: Path,
+    trainer: Trainer,
+    file: Path | None = None,
     progress: Progress = lambda share: None,
     on_note: Callable[[str], None] = lambda note: None,
+) -> tuple[Weights, Path]:
+    """Train and save. Weights that are there already stay until the new ones are whole."""
+    file = file or weights_folder() / f"{trainer.card.planner}-{trainer.card.layout}{SUFFIX}"
+    checkpoint = file.with_suffix(".checkpoint")
+    weights = _run_course(trainer, checkpoint, progress, on_note)
+    write_atomically(file, pack_weights(weights))
+    checkpoint.unlink(missing_ok=True)
+    return weights, file
+
+
+def _run_course(
+    trainer: Trainer, checkpoint: Path, progress: Progress, on_note: Callable[[str], None]
 ) -> Weights:
     """The weights that did best on validation calls. It resumes from a `checkpoint` that fits."""
-    torch.set_num_threads(1)  # these networks are too small to gain from more
-    torch.manual_seed(options.seed)
-    trainer, started = kind(world, options), time.process_time()
-    judged_on = practice_world(
-        world,
-        trainer.scaled(VALIDATION_CALLS),
-        np.random.default_rng([options.seed, 0]),
-        varied=False,
-    )
-    briefing, rng = judged_on.briefing, judged_on.planner_rng(1)
-
-    def score(planner: Planner) -> float:
-        response_s = simulate(planner, judged_on.draw_calls(1), judged_on.outages).response_s
-        return float(response_s.mean()) if len(response_s) else 0.0
+    started = time.process_time()
 
     def mark(stage: str, weights: Weights) -> Point:
-        mean_s = score(kind.planner(briefing, None, rng, weights))
-        cpu_s = round(time.process_time() - started, 1)
-        return Point(stage=stage, cpu_s=cpu_s, mean_response_s=round(mean_s, 2))
+        figures = trainer.judge(weights)
+        return Point(stage=stage, cpu_s=round(time.process_time() - started, 1), **figures)
 
-    identity = hashlib.sha256(pack_city(world.city))
-    identity.update(f"{trainer.card}{options}{judged_on.scenario}{trainer.stages}".encode())
+    identity = hashlib.sha256(trainer.identity())
+    identity.update(f"{trainer.card}{trainer.stages}".encode())
     if resumed := _resume(checkpoint, identity.hexdigest(), trainer):
         best, curve = resumed
         started -= curve[-1].cpu_s
@@ -123,7 +113,7 @@ def train(
         curve = [mark("untrained", best)]
     for number in range(len(curve) - 1, len(trainer.stages)):
         progress(number / len(trainer.stages))
-        chance = np.random.default_rng([options.seed, 1, number])
+        chance = np.random.default_rng([trainer.seed, 1, number])
         torch.manual_seed(int(chance.integers(2**62)))
         trainer.learn(number, chance, best)
         curve.append(mark(trainer.stages[number], latest := trainer.weights(number + 1)))
@@ -131,20 +121,14 @@ def train(
             best = latest
         _save(checkpoint, identity.hexdigest(), trainer, best, curve)
 
-    yardsticks = {
-        name: round(
-            score(find_planner(name)(briefing, read_settings(world.scenario, name), rng)), 2
-        )
-        for name in YARDSTICKS
-    }
     kept = _best_round(curve, trainer.whole_from)
-    record = {"curve": tuple(curve), "kept": kept, "yardsticks": yardsticks}
+    record = {"curve": tuple(curve), "kept": kept, "yardsticks": trainer.yardsticks()}
     return Weights(trainer.card.model_copy(update=record), best.tensors)
 
 
 def _best_round(curve: list[Point], whole_from: int) -> int:
     rounds = range(whole_from if len(curve) > whole_from else 1, len(curve))
-    return min(rounds, key=lambda k: curve[k].mean_response_s)
+    return min(rounds, key=lambda k: curve[k].cost or curve[k].mean_response_s)
 
 
 def _save(file: Path, identity: str, trainer: Trainer, best: Weights, curve: list[Point]) -> None:

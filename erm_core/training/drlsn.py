@@ -9,16 +9,16 @@ import torch
 
 from erm_core.arrays import Floats, Ints
 from erm_core.planners.learned.drlsn import FEATURES, Drlsn
-from erm_core.planners.learned.weights import Weights
 from erm_core.planners.regional import Region, list_regions
 from erm_core.simulation.engine import simulate
 from erm_core.simulation.planning import Snapshot
 from erm_core.simulation.world import World
-from erm_core.training.course import Options, Trainer
 from erm_core.training.low_level import descend
 from erm_core.training.networks import Perceptron
+from erm_core.training.planner import Options, PlannerTrainer
 from erm_core.training.practice import practice_world
 from erm_core.training.reward import Judge, added_cost
+from erm_core.weights import Weights
 
 ROUNDS, EPISODES, EPISODE_CALLS = 4, 2, 1000
 STEPS, BATCH, RATE = 150, 64, 1e-3
@@ -50,7 +50,7 @@ class _Explorer(Drlsn):
         return super().pick(snapshot, region, members, plans, features, rates)
 
 
-class DrlsnTrainer(Trainer):
+class DrlsnTrainer(PlannerTrainer):
     planner = Drlsn
 
     def __init__(self, world: World, options: Options) -> None:

@@ -7,13 +7,13 @@ import numpy as np
 from erm_core.arrays import Floats, Ints
 from erm_core.planners.allocation import allocate_units
 from erm_core.planners.learned.planner import KINDS, Learned, match
-from erm_core.planners.learned.weights import Weights
 from erm_core.planners.regional import Region
 from erm_core.simulation.engine import simulate
 from erm_core.simulation.planning import Snapshot
 from erm_core.simulation.run import Run
 from erm_core.simulation.world import World
 from erm_core.training.reward import Judge, added_cost, improve
+from erm_core.weights import Weights
 
 CALLS_A_SHARE = 30  # the regions' fleets are drawn anew after this many calls
 MOST_SHIFTS = 6

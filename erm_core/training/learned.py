@@ -6,16 +6,16 @@ import numpy as np
 import torch
 
 from erm_core.planners.learned.planner import Learned
-from erm_core.planners.learned.weights import Weights
 from erm_core.planners.regional import list_regions
 from erm_core.simulation.world import World
-from erm_core.training.course import Options, Trainer
 from erm_core.training.episodes import Habits, explore
 from erm_core.training.high_level import fit_worth, improve_shares
 from erm_core.training.low_level import Lesson, Steps, improve_region, value_steps
 from erm_core.training.networks import LowActor, LowCritic, Perceptron
+from erm_core.training.planner import Options, PlannerTrainer
 from erm_core.training.practice import practice_world
 from erm_core.training.reward import Judge
+from erm_core.weights import Weights
 
 WARM, DDPG, HIGH = "warm start", "regions", "high level"
 ROUNDS = {WARM: 4, DDPG: 2, HIGH: 2}
@@ -23,7 +23,7 @@ EPISODES, EPISODE_CALLS = 4, 500  # in a round
 LOW_STEPS, HIGH_STEPS = 150, 700
 
 
-class LearnedTrainer(Trainer):
+class LearnedTrainer(PlannerTrainer):
     planner = Learned
 
     def __init__(self, world: World, options: Options) -> None:

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 
 from erm_core.planners.learned.networks import GATE_BIAS, HEADS, LAYERS, SKIP_GAIN
 from erm_core.planners.learned.planner import KINDS
-from erm_core.planners.learned.weights import Actor
+from erm_core.weights import Actor
 
 WIDTH = 48
 

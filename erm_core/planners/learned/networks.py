@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from erm_core.arrays import Floats
-from erm_core.planners.learned.weights import Actor, Tensors
+from erm_core.weights import Actor, Tensors
 
 LAYERS, HEADS = 2, 4
 SKIP_GAIN = 10.0  # the few skip weights would otherwise learn far slower than the rest

@@ -8,23 +8,39 @@ import numpy as np
 
 from erm_core.arrays import Floats
 from erm_core.errors import InputError
-from erm_core.planners.learned import weights as store
-from erm_core.planners.learned.weights import Weights
 from erm_core.planners.regional import RegionalPlanner
 from erm_core.simulation.planning import Briefing
+from erm_core.weights import Weights, digest_layout, search_weights
 
 FLEET_SPREAD = 3  # training meets fleets with up to this many units more or fewer
 TIME_SCALE_S, LONGEST_S = 900.0, 3600.0
 
 
+def layout_of(briefing: Briefing) -> str:
+    """Weights fit only the very stations, capacities and regions that they learned with."""
+    city = briefing.city
+    feet = np.round(np.stack([city.stations.x, city.stations.y]) * 5280)
+    return digest_layout(feet, city.capacity, briefing.regions)
+
+
+def find_weights(planner: str, briefing: Briefing) -> Weights:
+    return search_weights(
+        planner,
+        layout_of(briefing),
+        f"The planner {planner!r} has not been trained for {briefing.city.title} with these "
+        f"{len(briefing.city.stations)} stations and {briefing.regions.max() + 1} regions. Save "
+        f"the scenario, and run `erm train SCENARIO.toml --planner {planner}` (some minutes).",
+    )
+
+
 class Trained(RegionalPlanner):
     @classmethod
     def needs(cls, briefing: Briefing) -> str:
-        return store.find_weights(cls.name, briefing).digest
+        return find_weights(cls.name, briefing).digest
 
     @classmethod
     def cautions(cls, briefing: Briefing) -> list[str]:
-        units = store.find_weights(cls.name, briefing).card.units
+        units = find_weights(cls.name, briefing).card.units
         if abs(briefing.units - units) <= FLEET_SPREAD:
             return []
         return [f"{cls.title} learned with {units} units, and may do poorly with {briefing.units}."]
@@ -34,7 +50,7 @@ class Trained(RegionalPlanner):
         weights: Weights | None = None,
     ) -> None:  # fmt: skip
         super().__init__(briefing, settings, rng)
-        self.weights = weights or store.find_weights(self.name, briefing)
+        self.weights = weights or find_weights(self.name, briefing)
         self.networks = [self.weights.part(f"region{region.number}") for region in self.regions]
         self._closest = briefing.station_to_cell_s.argmin(axis=0)
         self._usual_rate = max(float(briefing.city.mean_rates.sum()), 1e-9)

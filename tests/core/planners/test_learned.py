@@ -13,14 +13,14 @@ import torch
 from hypothesis import given
 from hypothesis import strategies as st
 
-from erm_core import InputError, Scenario, compare, load_city
+from erm_core import InputError, Scenario, compare, load_city, weights
 from erm_core.city.model import Places
-from erm_core.planners.learned import networks, weights
+from erm_core.planners.learned import networks, trained
 from erm_core.planners.learned.planner import KINDS, Learned, round_shares
 from erm_core.simulation.world import make_world
 from erm_core.training.catalog import TRAINERS
-from erm_core.training.course import Options
 from erm_core.training.networks import LowActor, high_shares
+from erm_core.training.planner import Options
 from tests.core.simulation.invariants import check_run
 from tests.support import make_calls, make_planner, make_town, play, world_of
 
@@ -51,7 +51,7 @@ def test_numpy_gives_what_torch_gives_for_each_actor(actor):
 def test_the_shipped_weights_give_what_torch_gives(city, name):
     world = make_world(Scenario(city=city))
     shipped, modules = (
-        weights.find_weights(name, world.briefing),
+        trained.find_weights(name, world.briefing),
         TRAINERS[name](world, Options()).networks,
     )
     for part, module in modules.items():
@@ -137,9 +137,9 @@ def folder(tmp_path, monkeypatch):
 def test_the_users_weights_come_before_the_bundled_ones(folder):
     briefing = make_world(Scenario(city="seattle")).briefing
     (folder / "mine.safetensors").write_bytes(
-        weights.pack_weights(weights.find_weights("drlsn", briefing))
+        weights.pack_weights(trained.find_weights("drlsn", briefing))
     )
-    assert weights.find_weights("drlsn", briefing).source == "mine.safetensors"
+    assert trained.find_weights("drlsn", briefing).source == "mine.safetensors"
 
 
 def test_a_damaged_or_newer_file_is_refused_by_name(folder):
@@ -153,7 +153,7 @@ def test_a_damaged_or_newer_file_is_refused_by_name(folder):
 
 
 def test_weights_that_fit_the_city_but_lack_a_tensor_are_refused(folder):
-    shipped = weights.find_weights("learned", make_world(Scenario(city="seattle")).briefing)
+    shipped = trained.find_weights("learned", make_world(Scenario(city="seattle")).briefing)
     fewer = {k: v for k, v in shipped.tensors.items() if "head" not in k}
     (folder / "odd.safetensors").write_bytes(weights.pack_weights(replace(shipped, tensors=fewer)))
     with pytest.raises(InputError, match=r"odd\.safetensors: its tensors"):

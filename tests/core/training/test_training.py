@@ -9,17 +9,17 @@ import torch
 from erm_core import InputError
 from erm_core.planners.learned.drlsn import Drlsn
 from erm_core.planners.learned.planner import Learned
-from erm_core.planners.learned.weights import load_weights
 from erm_core.planners.regional import list_regions
 from erm_core.simulation.dynamics import UNIT
 from erm_core.simulation.loop import Wake, open_run
 from erm_core.simulation.planning import Snapshot
 from erm_core.training import practice
 from erm_core.training.catalog import train_planner
-from erm_core.training.course import Options
 from erm_core.training.low_level import Lesson, Steps, improve_region, value_steps
 from erm_core.training.networks import LowActor, LowCritic
+from erm_core.training.planner import Options
 from erm_core.training.reward import Judge, added_cost, improve
+from erm_core.weights import load_weights
 from tests.support import make_calls, make_city, make_town, play, world_of
 
 # Calls come at x = 0, 4 and 5, so one unit does best at the median, B. A is nearest to the most.

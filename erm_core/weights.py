@@ -1,7 +1,6 @@
 """Trained weights: safetensors files, which hold numbers and text and cannot run code.
 
-A file is found by what it was trained for, not by its name: the stations, their capacity and the
-regions must be exactly the scenario's.
+A file is found by what it was trained for, not by its name: its card holds a digest of that.
 """
 
 import hashlib
@@ -13,13 +12,13 @@ from typing import Literal
 
 import numpy as np
 import safetensors.numpy
+from numpy.typing import ArrayLike
 from pydantic import Field
 from safetensors import SafetensorError, safe_open
 
 from erm_core.arrays import Floats
 from erm_core.errors import InputError, StrictModel, validate
 from erm_core.files import bundled_folder, check_format, data_folder
-from erm_core.simulation.planning import Briefing
 
 FORMAT = 1
 SUFFIX = ".safetensors"
@@ -35,14 +34,16 @@ class Point(StrictModel):
     stage: str
     cpu_s: float
     mean_response_s: float
+    overflows: float | None = None  # of a patrol policy, in an episode
+    cost: float | None = None  # what training lowers, where that is not the mean response
 
 
 class Card(StrictModel):
     """What a file's weights are for, and how they were made."""
 
     format: int = FORMAT
-    planner: str
-    layout: str  # `layout_of` the scenario
+    planner: str  # or patrol policy
+    layout: str  # a digest of the stations and regions, or of the patrol setting
     city: str
     units: int = Field(ge=1)
     seed: int
@@ -69,22 +70,19 @@ class Weights:
         return {k.removeprefix(start): v for k, v in self.tensors.items() if k.startswith(start)}
 
 
-def layout_of(briefing: Briefing) -> str:
-    city = briefing.city
-    feet = np.round(np.stack([city.stations.x, city.stations.y]) * 5280)
-    parts = (feet, city.capacity, briefing.regions)
-    return hashlib.sha256(b"|".join(part.astype("<i8").tobytes() for part in parts)).hexdigest()[
-        :16
-    ]
+def digest_layout(*parts: ArrayLike) -> str:
+    """Whole numbers only, so that every machine agrees."""
+    content = b"|".join(np.asarray(part).astype("<i8").tobytes() for part in parts)
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def weights_folder() -> Path:
     return data_folder() / "weights"
 
 
-def find_weights(planner: str, briefing: Briefing) -> Weights:
-    """The user's newest weights that fit, or else the bundled ones."""
-    layout, faults = layout_of(briefing), []
+def search_weights(planner: str, layout: str, if_none: str) -> Weights:
+    """The user's newest weights that fit, or else the bundled ones. `if_none` is the error."""
+    faults = []
     for folder in (weights_folder(), bundled_folder() / "weights"):
         files = [
             (file.stat().st_mtime_ns, file) for file in folder.glob(f"*{SUFFIX}") if file.is_file()
@@ -97,12 +95,7 @@ def find_weights(planner: str, briefing: Briefing) -> Weights:
                 continue
             if (card.planner, card.layout) == (planner, layout):
                 return _load(file, version)
-    raise InputError(
-        f"The planner {planner!r} has not been trained for {briefing.city.title} with these "
-        f"{len(briefing.city.stations)} stations and {briefing.regions.max() + 1} regions. Save "
-        f"the scenario, and run `erm train SCENARIO.toml --planner {planner}` (some minutes)."
-        + "".join(faults)
-    )
+    raise InputError(if_none + "".join(faults))
 
 
 def load_weights(file: Path) -> Weights:

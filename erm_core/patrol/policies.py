@@ -1,0 +1,93 @@
+"""The four policies, and the networks that each runs on."""
+
+from typing import NamedTuple
+
+from erm_core.arrays import Floats
+from erm_core.errors import InputError, suggest
+from erm_core.patrol.features import count_features
+from erm_core.patrol.network import NO_NETWORK, pack_network
+from erm_core.patrol.world import PatrolWorld
+from erm_core.weights import Weights, search_weights
+
+
+class Policy(NamedTuple):
+    title: str
+    description: str
+    learns_patrol: bool
+    learns_dispatch: bool
+
+
+POLICIES = {
+    "heuristic": Policy(
+        "Rule of thumb",
+        "Units patrol at random. The most urgent, oldest call gets the nearest free unit.",
+        learns_patrol=False,
+        learns_dispatch=False,
+    ),
+    "patrol": Policy(
+        "Learned patrol",
+        "Units have learned where to wait. Dispatch follows the rule of thumb.",
+        learns_patrol=True,
+        learns_dispatch=False,
+    ),
+    "dispatch": Policy(
+        "Learned dispatch",
+        "The dispatcher has learned whom to send, and when to hold a call. Patrol is random.",
+        learns_patrol=False,
+        learns_dispatch=True,
+    ),
+    "joint": Policy(
+        "Learned together",
+        "Patrol and dispatch have learned in turns, each adapting to the other.",
+        learns_patrol=True,
+        learns_dispatch=True,
+    ),
+}
+BASELINE = "heuristic"
+LEARNED = tuple(name for name in POLICIES if name != BASELINE)
+
+
+class Brain(NamedTuple):
+    """Packed networks. Where they are empty, the rule of thumb decides."""
+
+    patrol: Floats = NO_NETWORK  # the Q-network that all units share
+    unit_delta: Floats = NO_NETWORK
+    call_delta: Floats = NO_NETWORK
+
+
+def check_policies(names: list[str]) -> None:
+    if not names:
+        raise InputError(f"Name at least one policy: {', '.join(POLICIES)}.")
+    for name in names:
+        if name not in POLICIES:
+            raise InputError(f"There is no patrol policy {name!r}. {suggest(name, POLICIES)}")
+        if names.count(name) > 1:
+            raise InputError(f"The policy {name!r} is named twice. Name it once.")
+
+
+def find_policy_weights(world: PatrolWorld, name: str) -> Weights:
+    weight = world.setting.group_weight
+    weighted, flag = (f" at group weight {weight:g}", f" --group-weight {weight:g}")
+    return search_weights(
+        name,
+        world.layout,
+        f"The policy {name!r} has not been trained for {world.title}{weighted * (weight != 1)}. "
+        f"Run `erm train SETTING --policies {name}{flag * (weight != 1)}` (some minutes).",
+    )
+
+
+def load_brain(world: PatrolWorld, name: str) -> Brain:
+    return Brain() if name == BASELINE else make_brain(world, find_policy_weights(world, name))
+
+
+def make_brain(world: PatrolWorld, weights: Weights) -> Brain:
+    policy, units, queue = POLICIES[weights.card.planner], world.graph.beats, world.setting.queue
+    outputs = {"patrol": 1} if policy.learns_patrol else {}
+    outputs |= {"unit_delta": units, "call_delta": queue} if policy.learns_dispatch else {}
+    inputs = count_features(units, queue)
+    try:
+        return Brain(**{k: pack_network(weights.part(k), inputs, n) for k, n in outputs.items()})
+    except (KeyError, ValueError) as error:
+        raise InputError(
+            f"{weights.source}: its tensors are not this policy's ({error}). Train again."
+        ) from None
