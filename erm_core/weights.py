@@ -5,6 +5,7 @@ A file is found by what it was trained for, not by its name: its card holds a di
 
 import hashlib
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -48,6 +49,7 @@ class Card(StrictModel):
     units: int = Field(ge=1)
     seed: int
     actor: Actor = "transformer"
+    group_weight: float = Field(1, gt=0, le=1e3)  # of a patrol setting
     curve: tuple[Point, ...] = ()
     kept: int = 0  # which point of the curve these weights are
     yardsticks: dict[str, float] = Field(default_factory=dict)  # other planners, on those calls
@@ -80,22 +82,25 @@ def weights_folder() -> Path:
     return data_folder() / "weights"
 
 
-def search_weights(planner: str, layout: str, if_none: str) -> Weights:
-    """The user's newest weights that fit, or else the bundled ones. `if_none` is the error."""
-    faults = []
+def list_cards(faults: list[str] | None = None) -> Iterator[tuple[Path, Card]]:
+    """The user's files, newest first, then the bundled ones. Damaged ones go to `faults`."""
     for folder in (weights_folder(), bundled_folder() / "weights"):
-        files = [
-            (file.stat().st_mtime_ns, file) for file in folder.glob(f"*{SUFFIX}") if file.is_file()
-        ]
+        files = [(f.stat().st_mtime_ns, f) for f in folder.glob(f"*{SUFFIX}") if f.is_file()]
         for version, file in sorted(files, reverse=True):
             try:
-                card = _read_card(file, version)
+                yield file, _read_card(file, version)
             except InputError as error:
-                faults.append(f" {error}")
-                continue
-            if (card.planner, card.layout) == (planner, layout):
-                return _load(file, version)
-    raise InputError(if_none + "".join(faults))
+                if faults is not None:
+                    faults.append(str(error))
+
+
+def search_weights(planner: str, layout: str, if_none: str) -> Weights:
+    """The first weights that fit. `if_none` is the error."""
+    faults: list[str] = []
+    for file, card in list_cards(faults):
+        if (card.planner, card.layout) == (planner, layout):
+            return load_weights(file)
+    raise InputError(" ".join([if_none, *faults]))
 
 
 def load_weights(file: Path) -> Weights:

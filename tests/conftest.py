@@ -53,7 +53,7 @@ def _untrained_weights_for_invented_cities():
     def find_or_make(planner, briefing):
         if briefing.city.title != "Testville":
             return find(planner, briefing)
-        key = (planner, weights.layout_of(briefing), briefing.units)
+        key = (planner, trained.layout_of(briefing), briefing.units)
         if key not in made:
             made[key] = untrained(planner, briefing)
         return made[key]

@@ -1,5 +1,6 @@
 """The four policies, and the networks that each runs on."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from erm_core.arrays import Floats
@@ -7,7 +8,7 @@ from erm_core.errors import InputError, suggest
 from erm_core.patrol.features import count_features
 from erm_core.patrol.network import NO_NETWORK, pack_network
 from erm_core.patrol.world import PatrolWorld
-from erm_core.weights import Weights, search_weights
+from erm_core.weights import Weights, list_cards, search_weights
 
 
 class Policy(NamedTuple):
@@ -74,6 +75,16 @@ def find_policy_weights(world: PatrolWorld, name: str) -> Weights:
         f"The policy {name!r} has not been trained for {world.title}{weighted * (weight != 1)}. "
         f"Run `erm train SETTING --policies {name}{flag * (weight != 1)}` (some minutes).",
     )
+
+
+def trained_group_weights(world: PatrolWorld, name: str) -> list[float]:
+    """The group weights at which the policy has been trained for this setting."""
+    found = set()
+    for _, card in list_cards():
+        setting = world.setting.model_copy(update={"group_weight": card.group_weight})
+        if card.planner == name and card.layout == replace(world, setting=setting).layout:
+            found.add(card.group_weight)
+    return sorted(found)
 
 
 def load_brain(world: PatrolWorld, name: str) -> Brain:

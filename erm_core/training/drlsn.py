@@ -13,8 +13,7 @@ from erm_core.planners.regional import Region, list_regions
 from erm_core.simulation.engine import simulate
 from erm_core.simulation.planning import Snapshot
 from erm_core.simulation.world import World
-from erm_core.training.low_level import descend
-from erm_core.training.networks import Perceptron
+from erm_core.training.networks import Perceptron, descend
 from erm_core.training.planner import Options, PlannerTrainer
 from erm_core.training.practice import practice_world
 from erm_core.training.reward import Judge, added_cost

@@ -14,8 +14,8 @@ from torch import nn
 from erm_core.arrays import Floats, Ints
 from erm_core.planners.learned.planner import Learned, round_shares
 from erm_core.planners.learned.trained import FLEET_SPREAD
-from erm_core.training.low_level import CRITIC_RATE, DISCOUNT, Lesson, descend, follow
-from erm_core.training.networks import Perceptron, high_shares
+from erm_core.training.low_level import CRITIC_RATE, DISCOUNT, Lesson, follow
+from erm_core.training.networks import Perceptron, descend, high_shares
 
 NO_UNITS = 0.05  # what none counts as, under the logarithm
 TRANSFER_S = 1.0  # for each of the city's calls: what a unit on its way costs

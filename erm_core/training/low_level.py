@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from erm_core.arrays import Floats
 from erm_core.planners.learned.planner import match
-from erm_core.training.networks import LowActor, LowCritic
+from erm_core.training.networks import LowActor, LowCritic, descend
 
 DISCOUNT = 0.5
 COST_SCALE_S = 100.0
@@ -82,12 +82,6 @@ def value_steps(actor: LowActor, critic: LowCritic, steps: Steps) -> Floats:
     rows = torch.arange(len(steps))
     with torch.no_grad():
         return COST_SCALE_S * critic(*steps.state(rows), _act(actor, steps, rows)).double().numpy()
-
-
-def descend(optimizer: torch.optim.Optimizer, loss: Tensor) -> None:
-    optimizer.zero_grad()
-    torch.autograd.backward(loss)
-    optimizer.step()
 
 
 def follow(slow: nn.Module, fast: nn.Module) -> None:

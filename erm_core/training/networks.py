@@ -23,6 +23,12 @@ class Perceptron(nn.Module):
         return x
 
 
+def descend(optimizer: torch.optim.Optimizer, loss: Tensor) -> None:
+    optimizer.zero_grad()
+    torch.autograd.backward(loss)
+    optimizer.step()
+
+
 class LowActor(nn.Module):
     """Gives logits by [state, unit, place]. Rows that are not `present` come last."""
 
