@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Quicker than leaving it to pip: this uses every core, and skips what is seldom imported.
 COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/(tests|torch|sympy|networkx)/' .venv/lib || true
 
-.PHONY: run setup test lint test-js test-python kernels cities weights
+.PHONY: run setup test lint test-js test-python kernels cities weights patrol-weights
 
 run: setup
 	$(BIN)/erm app $(ARGS)
@@ -50,6 +50,18 @@ weights: .venv/.installed-dev
 		$(BIN)/erm train $$city --planner $$planner --seed 1 \
 			--out data/weights/$$city-$$planner.safetensors || exit 1; \
 	done; done
+
+patrol-weights: .venv/.installed-dev
+	for policy in joint patrol dispatch; do \
+		for setting in high-volume low-volume equity nashville-beats; do \
+			$(BIN)/erm train $$setting --policies $$policy --seed 1 \
+				--out data/weights/patrol-$$setting-$$policy.safetensors || exit 1; \
+		done; \
+		for weight in 0.5 2 4; do \
+			$(BIN)/erm train equity --policies $$policy --group-weight $$weight --seed 1 \
+				--out data/weights/patrol-equity-$$weight-$$policy.safetensors || exit 1; \
+		done; \
+	done
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ERM Planner needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'

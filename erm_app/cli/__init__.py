@@ -17,6 +17,7 @@ from erm_app.cli import (
     calibrate,
     cities,
     compare,
+    patrol,
     planners,
     read,
     report,
@@ -44,6 +45,7 @@ cli.command("compare")(compare.compare)
 cli.command("report")(report.report)
 cli.command("advise")(advise.advise)
 cli.command("sweep")(sweep.sweep)
+cli.command("patrol")(patrol.patrol)
 cli.command("train")(train.train)
 cli.command("cities")(cities.show_cities)
 cli.command("planners")(planners.show_planners)

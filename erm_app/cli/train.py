@@ -1,22 +1,31 @@
-"""`erm train`: train a planner for a city."""
+"""`erm train`: train a planner for a city, or patrol policies for a setting."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
+from erm_app.cli.compare import split_names
 from erm_app.cli.output import note, say, show_progress, show_table
+from erm_app.cli.patrol import GroupWeight, open_setting
 
 
 def train(
     target: Annotated[
         str,
-        typer.Argument(help="A city, or a scenario whose city, regions and fleet to train for."),
+        typer.Argument(
+            help="A city, a scenario (for its city, regions and fleet) or a patrol setting."
+        ),
     ],
     *,
     planner: Annotated[
-        Literal["learned", "drlsn"], typer.Option(help="What to train.")
+        Literal["learned", "drlsn"], typer.Option(help="The ambulance planner to train.")
     ] = "learned",
+    policies: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Patrol: any of patrol, dispatch and joint; all if none."),
+    ] = None,
+    group_weight: GroupWeight = None,
     actor: Annotated[
         Literal["transformer", "gated", "lstm"], typer.Option(help="The regions' actor in learned.")
     ] = "transformer",
@@ -34,21 +43,30 @@ def train(
         typer.Option(dir_okay=False, metavar="FILE", help="By default, in the data folder."),
     ] = None,
 ) -> None:
-    """Train a planner on simulated calls. If it is interrupted, give the command again."""
-    from erm_app.text import clock_time
-    from erm_core import InputError, Scenario, load_scenario
-    from erm_core.city.store import list_cities
-    from erm_core.errors import validate
-    from erm_core.simulation.world import make_world
+    """Train on simulated calls. If it is interrupted, give the command again."""
+    from erm_core import InputError
+    from erm_core.patrol.setting import is_setting
     from erm_core.weights import SUFFIX
 
     if out and out.suffix != SUFFIX:
         raise InputError(f"--out {out}: should end in {SUFFIX}.")
-    is_city = target in list_cities() or Path(target).is_dir() or target.endswith(".erm")
-    world = make_world(Scenario(city=target) if is_city else load_scenario(target))
+    stated = {"seed": seed, "effort": effort}
+    ambulance = {"actor": actor, "reward": reward, "warm_start": not no_warm_start}
     try:
-        from erm_core.training.catalog import train_planner
-        from erm_core.training.planner import Options
+        if policies is None and group_weight is None and not is_setting(target):
+            _train_planner(target, planner, stated | ambulance, out)
+        elif (planner, actor, reward, no_warm_start) == (
+            "learned",
+            "transformer",
+            "expected",
+            False,
+        ):
+            _train_policies(target, policies, group_weight, stated, out)
+        else:
+            raise InputError(
+                "--planner, --actor, --reward and --no-warm-start are not for patrol. "
+                "Choose with --policies."
+            )
     except ModuleNotFoundError as error:
         if error.name != "torch":
             raise
@@ -56,8 +74,56 @@ def train(
             "Training needs PyTorch. Install the `train` extra: pip install '.[train]'"
         ) from None
 
-    stated = {"seed": seed, "effort": effort, "actor": actor, "reward": reward}
-    options = validate(Options, stated | {"warm_start": not no_warm_start}, "erm train")
+
+def _train_policies(
+    target: str, policies: str | None, group_weight: float | None, stated: dict[str, Any],
+    out: Path | None,
+) -> None:  # fmt: skip
+    from erm_app.patrol.words import steps_text
+    from erm_app.text import clock_time
+    from erm_core.errors import InputError, validate
+    from erm_core.patrol.policies import BASELINE, LEARNED, check_policies
+
+    world = open_setting(target, group_weight)
+    names = list(LEARNED) if policies is None else split_names(policies)
+    check_policies(names)
+    if BASELINE in names:
+        raise InputError(f"{BASELINE} learns nothing. Choose from: {', '.join(LEARNED)}.")
+    if out and len(names) > 1:
+        raise InputError("--out holds one policy. Name one with --policies.")
+
+    from erm_core.training import course
+    from erm_core.training.patrol import PatrolTrainer
+
+    options = validate(course.Effort, stated, "erm train")
+    for name in names:
+        with show_progress(f"Training {name}") as progress:
+            weights, file = course.train(PatrolTrainer(world, name, options), out, progress, note)
+        card = weights.card
+        rows = [
+            [str(k), p.stage, steps_text(p.mean_response_s / world.step_s), f"{p.overflows:.1f}",
+             clock_time(p.cpu_s)]
+            for k, p in enumerate(card.curve)
+        ]  # fmt: skip
+        rows.append(["", BASELINE, steps_text(card.yardsticks[BASELINE] / world.step_s), "", ""])
+        show_table(["Round", "Stage", "Mean response, steps", "Overflows", "CPU time"], rows)
+        say(f"On simulated validation calls. Saved round {card.kept} of {name} in {file}", "bold")
+
+
+def _train_planner(target: str, planner: str, stated: dict[str, Any], out: Path | None) -> None:
+    from erm_app.text import clock_time
+    from erm_core import Scenario, load_scenario
+    from erm_core.city.store import list_cities
+    from erm_core.errors import validate
+    from erm_core.simulation.world import make_world
+
+    is_city = target in list_cities() or Path(target).is_dir() or target.endswith(".erm")
+    world = make_world(Scenario(city=target) if is_city else load_scenario(target))
+
+    from erm_core.training.catalog import train_planner
+    from erm_core.training.planner import Options
+
+    options = validate(Options, stated, "erm train")
     with show_progress("Training") as progress:
         weights, file = train_planner(planner, world, options, out, progress, note)
     card = weights.card

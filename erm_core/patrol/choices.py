@@ -1,6 +1,6 @@
 """Where a patrolling unit goes, and who is sent to which call: by rule of thumb, or by network."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,13 @@ from erm_core.patrol.network import HIDDEN, forward
 from erm_core.patrol.policies import Brain
 from erm_core.patrol.world import Ground
 
+FIRST_UNIT: Any = np.int64(0)  # a plain 0 would have Numba compile `describe` twice
+
 
 class Room(NamedTuple):
     """Working memory, since these kernels create no array."""
 
+    reach: Floats
     features: Floats
     hidden: Floats
     value: Floats
@@ -27,11 +30,11 @@ class Room(NamedTuple):
     match: Ints  # [unit]: its call's place in the queue
 
 
-def make_room(units: int, queue: int) -> Room:
-    shapes = (count_features(units, queue), (2, HIDDEN), 1, units, queue)
-    features, hidden, value, unit_delta, call_delta = (np.zeros(s, np.float32) for s in shapes)
-    cost, table = np.zeros((units, queue)), np.zeros((units + 1, 2**queue))
-    return Room(features, hidden, value, unit_delta, call_delta, cost, table, np.zeros(units, int))
+def make_room(units: int, queue: int, nodes: int) -> Room:
+    shapes = ((3, nodes), count_features(units, queue), (2, HIDDEN), 1, units, queue)
+    singles: list[Any] = [np.zeros(shape, np.float32) for shape in shapes]
+    program = [np.zeros((units, queue)), np.zeros((units + 1, 2**queue)), np.zeros(units, int)]
+    return Room(*singles, *program)
 
 
 @inline_kernel
@@ -56,7 +59,7 @@ def patrol_by_network(
         node = ground.moves[start, k]
         if node >= 0:
             place(state, unit, node)
-            describe(ground, state, unit, room.features)
+            describe(ground, state, unit, room.reach, room.features)
             forward(brain.patrol, room.features, room.hidden, room.value)
             if room.value[0] < best_cost:
                 best, best_cost = node, room.value[0]
@@ -93,7 +96,7 @@ def match_by_network(ground: Ground, brain: Brain, state: Ints, waiting: int, ro
     network gives the rest.
     """
     units = count_units(ground)
-    describe(ground, state, 0, room.features)
+    describe(ground, state, FIRST_UNIT, room.reach, room.features)
     forward(brain.unit_delta, room.features, room.hidden, room.unit_delta)
     forward(brain.call_delta, room.features, room.hidden, room.call_delta)
     for call in range(waiting):

@@ -14,7 +14,6 @@ from erm_core.patrol.world import Ground
 PER_UNIT, PER_CALL, PER_PAIR, OVERALL = 10, 7, 2, 3
 STEP = 0.2  # what a step of time or distance is to a network
 LONGEST = 40  # steps; a longer time looks the same
-FAR = 1000
 
 
 @inline_kernel
@@ -23,8 +22,8 @@ def count_features(units: int, queue: int) -> int:
 
 
 @vector_kernel
-def describe(ground: Ground, state: Ints, viewer: int, out: Floats) -> None:
-    """Fill `out`, with the unit `viewer` in the first unit's place."""
+def describe(ground: Ground, state: Ints, viewer: int, reach: Floats, out: Floats) -> None:
+    """Fill `out`, with the unit `viewer` first. `reach` is room for [3, nodes] numbers."""
     units, k = count_units(ground), 0
     for place in range(units):
         unit = viewer if place == 0 else 0 if place == viewer else place
@@ -54,31 +53,34 @@ def describe(ground: Ground, state: Ints, viewer: int, out: Floats) -> None:
             out[k + 5] = STEP * min(ground.on_scene[state[row, CATEGORY]], LONGEST)
             out[k + 6] = STEP * ground.remoteness[node]
         k += PER_CALL
-    out[k], out[k + 1], out[k + 2] = _cover(ground, state)
+    out[k], out[k + 1], out[k + 2] = _cover(ground, state, reach)
 
 
-@inline_kernel
-def _cover(ground: Ground, state: Ints) -> tuple[float, float, float]:
+@vector_kernel
+def _cover(ground: Ground, state: Ints, reach: Floats) -> tuple[float, float, float]:
     """The mean steps to the next call: for the first unit that could be there, the second, and the
     first if none were busy."""
-    soonest = second = closest = 0.0
-    for node in range(len(ground.pull)):
-        first = runner_up = nearest = FAR
-        for unit in range(count_units(ground)):
-            drive = ground.steps[state[unit, GOAL], node]
-            reach = drive + state[unit, BUSY]
-            first, runner_up = min(first, reach), min(runner_up, max(first, reach))
-            nearest = min(nearest, drive)
-        soonest += ground.pull[node] * min(first, LONGEST)
-        second += ground.pull[node] * min(runner_up, LONGEST)
-        closest += ground.pull[node] * nearest
-    return 2 * STEP * soonest, STEP * second, 2 * STEP * closest
+    first, second, closest = reach[0], reach[1], reach[2]
+    for node in range(len(first)):
+        first[node] = second[node] = closest[node] = LONGEST
+    for unit in range(count_units(ground)):
+        drives, busy = ground.steps[state[unit, GOAL]], np.float32(state[unit, BUSY])
+        for node in range(len(first)):
+            drive = np.float32(drives[node])
+            second[node] = min(second[node], max(first[node], drive + busy))
+            first[node], closest[node] = min(first[node], drive + busy), min(closest[node], drive)
+    a = b = c = np.float32(0)
+    for node in range(len(first)):
+        pull = ground.pull[node]
+        a, b, c = a + pull * first[node], b + pull * second[node], c + pull * closest[node]
+    return 2 * STEP * float(a), STEP * float(b), 2 * STEP * float(c)
 
 
 @kernel
 def describe_all(ground: Ground, states: Ints, viewer: int) -> Floats:
     units = count_units(ground)
     rows = np.empty((len(states), count_features(units, states.shape[1] - units)), np.float32)
+    reach = np.empty((3, len(ground.pull)), np.float32)
     for k in range(len(states)):
-        describe(ground, states[k], viewer, rows[k])
+        describe(ground, states[k], viewer, reach, rows[k])
     return rows

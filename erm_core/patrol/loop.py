@@ -21,6 +21,7 @@ from erm_core.patrol.policies import Brain
 from erm_core.patrol.world import Chance, Ground, PatrolWorld
 
 OVERFLOW_PENALTY = 2.0  # the paper's alpha: an overflow costs so many times its wait
+LOST_CALL_STEPS = 15.0  # and these too, or policies learn to shed the calls that are far away
 MOVED, CALLED, SENT = 0, 1, 2  # the moments of a step at which the state is recorded
 STILL_WAITING, OVERFLOWED = -1, -2  # in place of a unit
 
@@ -31,7 +32,7 @@ OUTCOME = np.dtype([("left", "i4"), ("response", "i4"), ("unit", "i2")], align=T
 class Episode(NamedTuple):
     outcomes: Records  # by call
     states: Ints  # [moment, step, row, column]
-    # The paper's reward, negated, with waits charged as they pass instead of when they end.
+    # The reward, negated, with waits charged as they pass instead of when they end.
     cost: Floats  # [step]
     regret: Floats  # [moment, step]: what exploring lost, by the networks' own reckoning
 
@@ -56,7 +57,8 @@ def play(
     outcomes = np.full(len(chance.calls), STILL_WAITING, OUTCOME)
     states = np.empty((3, steps, *state.shape), dynamics.STATE)
     episode = Episode(outcomes, states, np.zeros(steps), np.zeros((3, steps)))
-    _play(world.ground, brain, chance, exploring, state, make_room(units, queue), episode)
+    room = make_room(units, queue, len(world.graph))
+    _play(world.ground, brain, chance, exploring, state, room, episode)
     return episode
 
 
@@ -77,8 +79,8 @@ def _play(
             if count_waiting(ground, state) == len(state) - units:
                 lost = episode.outcomes[state[units, NUMBER]]
                 lost.left, lost.unit = step, OVERFLOWED
-                owed = ground.weight[state[units, NODE]] * state[units, WAITED]
-                episode.cost[step] += (OVERFLOW_PENALTY - 1) * owed
+                owed = (OVERFLOW_PENALTY - 1) * state[units, WAITED] + LOST_CALL_STEPS
+                episode.cost[step] += ground.weight[state[units, NODE]] * owed
                 dynamics.remove_call(state, units)
             dynamics.add_call(ground, state, chance.calls[number], number)
             number += 1

@@ -18,22 +18,32 @@ def pack_network(tensors: Tensors, inputs: int, outputs: int) -> Floats:
         weight, bias = tensors[f"layers.{layer}.weight"], tensors[f"layers.{layer}.bias"]
         if weight.shape != shape or bias.shape != shape[:1]:
             raise ValueError(f"layer {layer} is {weight.shape}, not {shape}")
-        parts += [bias, weight.ravel()]
+        parts += [bias, weight.T.ravel()]
     return np.concatenate(parts, dtype=np.float32)
 
 
 @vector_kernel
 def forward(network: Floats, inputs: Floats, hidden: Floats, out: Floats) -> None:
     """Fill `out` with costs in steps. `hidden` is room for [2, HIDDEN] numbers."""
-    start = 0
-    for layer in range(3):
-        source = inputs if layer == 0 else hidden[layer - 1]
-        target = out if layer == 2 else hidden[layer]
-        rows, width = len(target), len(source)
-        for row in range(rows):
-            weights = network[start + rows + row * width :]
-            total = network[start + row]
-            for k in range(width):
-                total += weights[k] * source[k]
-            target[row] = total * COST_SCALE if layer == 2 else max(total, 0)
-        start += rows * (width + 1)
+    first, second = hidden[0], hidden[1]
+    start = _layer(network, inputs, first, -1e30)
+    start += _layer(network[start:], first, second, 0.0)
+    for row in range(len(out)):
+        total = network[start + row]
+        for k in range(HIDDEN):
+            total += network[start + (k + 1) * len(out) + row] * max(second[k], 0)
+        out[row] = total * COST_SCALE
+
+
+@vector_kernel
+def _layer(network: Floats, source: Floats, target: Floats, floor: float) -> int:
+    """A hidden layer, before its activation. Most inputs are zero or under `floor`, and are
+    skipped. Gives how much of `network` it used."""
+    for row in range(HIDDEN):
+        target[row] = network[row]
+    for k in range(len(source)):
+        value, weights = source[k], network[(k + 1) * HIDDEN :]
+        if value > floor and value != 0:
+            for row in range(HIDDEN):
+                target[row] += weights[row] * value
+    return (len(source) + 1) * HIDDEN

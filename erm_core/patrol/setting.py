@@ -63,6 +63,17 @@ def list_settings() -> dict[str, Path]:
     return dict(sorted(files.items(), key=lambda item: ("volume" not in item[0], item[0])))
 
 
+def is_setting(name: str) -> bool:
+    """Whether this names a bundled setting or a setting's file, and so no scenario or city."""
+    if name in list_settings():
+        return True
+    path = Path(name)
+    try:
+        return path.suffix == ".toml" and "graph" in parse_toml(read_bytes(path), FORMAT, name)
+    except InputError:
+        return False
+
+
 def city_setting(city: str) -> Setting:
     return Setting(graph="city", city=city, beats=3)
 

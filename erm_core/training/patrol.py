@@ -18,12 +18,12 @@ from erm_core.training.networks import Perceptron, descend
 from erm_core.training.patrol_targets import lambda_returns, list_pairs
 from erm_core.weights import Card, Weights
 
-WARM_ROUNDS, TURNS, ROUNDS_A_TURN = 2, 3, 1
-SWEEPS, SWEEP_STEPS = 16, 100_000  # in a round; each sweep learns once from fresh steps
+WARM_ROUNDS, TURNS = 1, 3
+SWEEPS, SWEEP_STEPS = 32, 25_000  # in a round; each sweep learns once from fresh steps
 BATCH, RATE = 512, 2e-3
 STRAYING = 0.2  # the share of patrol moves that are random, while patrol learns
 SHAKING, SHAKE_STEPS, HOLDING = 0.15, 4.0, 0.1  # likewise for dispatch; see `_explore`
-VALIDATION_EPISODES = 60
+VALIDATION_EPISODES = 50
 EAGER_STEPS = 50.0  # an untrained dispatcher's gain from any call, so that it holds none
 
 
@@ -128,11 +128,10 @@ class PatrolTrainer(Trainer):
         after = np.mean([self._value("critic", self._describe(s, 0)) for s in pairs.after], axis=0)
         gains = torch.from_numpy((self._value("critic", seen) - after) / COST_SCALE).float()
         unit, call = (torch.from_numpy(column[:, None]) for column in (pairs.unit, pairs.call))
-        for _ in range(2):
-            for rows in torch.split(torch.randperm(len(gains)), BATCH // 2):
-                guess = self.networks["unit_delta"](seen[rows]).gather(1, unit[rows])
-                guess = guess + self.networks["call_delta"](seen[rows]).gather(1, call[rows])
-                descend(optimizer, nn.functional.mse_loss(guess[:, 0], gains[rows]))
+        for rows in torch.split(torch.randperm(len(gains)), BATCH // 2):
+            guess = self.networks["unit_delta"](seen[rows]).gather(1, unit[rows])
+            guess = guess + self.networks["call_delta"](seen[rows]).gather(1, call[rows])
+            descend(optimizer, nn.functional.mse_loss(guess[:, 0], gains[rows]))
 
     def _describe(self, states: Ints, viewer: int) -> Tensor:
         return torch.from_numpy(describe_all(self.world.ground, states, viewer))

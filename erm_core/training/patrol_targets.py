@@ -11,7 +11,7 @@ from erm_core.patrol.dynamics import BUSY, CATEGORY, EMPTY, NODE, count_units, r
 from erm_core.patrol.world import Ground, PatrolWorld
 
 DISCOUNT, TRACE = 0.98, 0.7
-SCENES = 4  # times on scene over which a pairing is averaged
+SCENES = 3  # times on scene over which a pairing is averaged
 
 
 class Pairs(NamedTuple):
