@@ -1,5 +1,7 @@
 """A trained planner's learning curve."""
 
+from typing import Any, NamedTuple
+
 import plotly.graph_objects as go
 
 from erm_app.charts.base import literal, new_figure, time_axis
@@ -9,11 +11,37 @@ from erm_core.planners.registry import PLANNERS
 from erm_core.weights import Card
 
 
+class Line(NamedTuple):
+    title: str
+    color: str
+
+
 def learning_chart(card: Card) -> go.Figure:
+    def line(name: str) -> Line:
+        return Line(PLANNERS[name].title, planner_color(name))
+
     means = [point.mean_response_s for point in card.curve]
-    rounds, others = list(range(len(means))), card.yardsticks
+    tips = [
+        f"{point.mean_response_s:.1f} s, after {clock_time(point.cpu_s)} of training"
+        for point in card.curve
+    ]
+    levels = {line(name): level for name, level in card.yardsticks.items() if name in PLANNERS}
+    every = [*means, *card.yardsticks.values()]
+    axis = time_axis("Mean response", min(every), max(every))
+    return rounds_chart(card, line(card.planner), means, tips, levels, axis)
+
+
+def rounds_chart(
+    card: Card,
+    own: Line,
+    values: list[float],
+    tips: list[str],
+    levels: dict[Line, float],
+    yaxis: dict[str, Any],
+) -> go.Figure:
+    """A figure for each round of the card's curve, against others' `levels`."""
+    rounds = list(range(len(values)))
     stages = [f"{k}<br>{literal(point.stage)}" for k, point in enumerate(card.curve)]
-    every = [*means, *others.values()]
     figure = new_figure(
         340,
         xaxis={
@@ -22,31 +50,28 @@ def learning_chart(card: Card) -> go.Figure:
             "ticktext": stages,
             "zeroline": False,
         },
-        yaxis=time_axis("Mean response", min(every), max(every)),
+        yaxis=yaxis,
     )
     figure.add_scatter(
-        name=PLANNERS[card.planner].title,
+        name=own.title,
         x=rounds,
-        y=means,
-        line_color=planner_color(card.planner),
+        y=values,
+        line_color=own.color,
         mode="lines+markers",
         marker={
             "size": [18 if k == card.kept else 7 for k in rounds],
             "symbol": ["star" if k == card.kept else "circle" for k in rounds],
         },
-        hovertext=[
-            f"{point.mean_response_s:.1f} s, after {clock_time(point.cpu_s)} of training"
-            for point in card.curve
-        ],
+        hovertext=tips,
         hoverinfo="text",
     )
-    for name in filter(PLANNERS.__contains__, others):
+    for other, level in levels.items():
         figure.add_scatter(
-            name=PLANNERS[name].title,
+            name=other.title,
             x=[0, rounds[-1]],
-            y=[others[name]] * 2,
+            y=[level] * 2,
             mode="lines",
-            line={"color": planner_color(name), "dash": "dash"},
+            line={"color": other.color, "dash": "dash"},
             hoverinfo="name",
         )
     return figure

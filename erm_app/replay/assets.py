@@ -5,13 +5,26 @@ from importlib.resources import files
 from pathlib import Path
 
 _STATIC = Path(__file__).parent / "static"
-_IMPORT = re.compile(r'^import (\{[^}]*\}) from "\./(\w+)\.js";$', re.MULTILINE)
+_IMPORT = re.compile(r'^import (\{[^}]*\}) from "(\.[\w./]+\.js)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function|class|const) (\w+))", re.MULTILINE)
+_SPEEDS = {
+    15: "15 s", 60: "1 min", 180: "3 min", 600: "10 min", 1800: "30 min", 7200: "2 h",
+}  # fmt: skip
 
 
 def player_html() -> str:
     """Return the player's markup: one element of class `erm-player`."""
-    return _read("player.html")
+    hint = "The next spike, failure or transfer shown, else the next call"
+    return with_bar(_read("player.html"), _SPEEDS, "Next event", hint)
+
+
+def with_bar(html: str, speeds: dict[int, str], next_label: str, next_hint: str) -> str:
+    """Put the clock and its controls into a player's markup. `speeds` pass in each second."""
+    options = "".join(
+        f'<option value="{k}">{text} per second</option>' for k, text in speeds.items()
+    )
+    bar = _read("bar.html").format(speeds=options, next_label=next_label, next_hint=next_hint)
+    return html.replace("<!-- bar -->", bar)
 
 
 def player_css() -> str:
@@ -19,26 +32,30 @@ def player_css() -> str:
     return _read("player.css") + _read("tools.css")
 
 
-def player_script(entry: str = "player") -> str:
+def player_script(entry: str = "player", folder: Path = _STATIC) -> str:
     """Join a module and all that it imports into one script that declares the module's exports.
 
     The default entry declares `mountPlayer`. Each module keeps its own scope. Modules may use
-    only `import { a, b } from "./name.js";` and `export` in front of a declaration.
+    only `import { a, b } from "./path.js";` and `export` in front of a declaration.
     """
-    scopes: dict[str, str] = {}
+    first = (folder / f"{entry}.js").resolve()
+    scopes: dict[Path, str] = {}
 
-    def add(name: str) -> None:
-        if name in scopes:
-            return
-        source = _read(f"{name}.js")
-        for _, imported in _IMPORT.findall(source):
-            add(imported)
-        body = _EXPORT.sub(r"\1", _IMPORT.sub(r"const \1 = \2Module;", source))
-        names = "{ " + ", ".join(export for _, export in _EXPORT.findall(source)) + " }"
-        target = names if name == entry else f"{name}Module"
-        scopes[name] = f'const {target} = (() => {{\n"use strict";\n{body}return {names};\n}})();\n'
+    def add(file: Path) -> str:
+        """Gives the name of the module's scope."""
+        scope = f"{file.parent.parent.name}_{file.stem}"
+        if file not in scopes:
+            source = file.read_text(encoding="utf-8")
+            body = _IMPORT.sub(
+                lambda line: f"const {line[1]} = {add((file.parent / line[2]).resolve())};",
+                _EXPORT.sub(r"\1", source),
+            )
+            names = "{ " + ", ".join(export for _, export in _EXPORT.findall(source)) + " }"
+            start = f"const {names if file == first else scope} = (() => {{"
+            scopes[file] = f'{start}\n"use strict";\n{body}return {names};\n}})();\n'
+        return scope
 
-    add(entry)
+    add(first)
     return "\n".join(scopes.values())
 
 

@@ -1,17 +1,22 @@
 // The bar above the panes: the clock, the buttons and the scrubber.
+//
+// What the bar says of time comes from a dial:
+//   stride           how far an arrow key goes
+//   ticks(most)      the scrubber's labels, as {time_s, text}
+//   bands            stretches to mark on it, as {start_s, end_s, label, kind}, perhaps with `style`
+//   mark(time_s)     a value that changes whenever the reading does
+//   read(time_s)     the clock's large and small line
+//   next(time_s)     when the next event is, or null
 
 import { create, setAttribute, setText } from "./dom.js";
-import { dayName, hourName, timeOfDay } from "./format.js";
-import { hourTicks, localTime, nextEvent } from "./timeline.js";
 
-const KEY_STEPS_S = { ArrowLeft: -300, ArrowDown: -300, ArrowRight: 300, ArrowUp: 300 };
+const KEY_SIGNS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 const TICK_SPACING_PX = 52;
 
 export class Controls {
   #parts;
   #playback;
-  #payload;
-  #transfers_s = [];
+  #dial;
   /** The time and state last shown. */
   #shown = "";
 
@@ -19,77 +24,98 @@ export class Controls {
   constructor(parts, playback, onChange, signal) {
     this.#parts = parts;
     this.#playback = playback;
-    const on = (element, type, act) => {
-      const listener = (event) => {
-        act(event);
-        this.#shown = "";
-        onChange();
-      };
-      element.addEventListener(type, listener, { signal });
+    const change = (act) => (event) => {
+      if (!this.#dial) return;
+      act(event);
+      this.#shown = "";
+      onChange();
     };
+    const shift = (sign) => playback.seek(playback.time_s + sign * this.#dial.stride);
+    const pace = (pick) => {
+      const speeds = Array.from(parts.speed.options, ({ value }) => Number(value));
+      playback.speed = pick(speeds, playback.speed) ?? playback.speed;
+    };
+    /** What the keys do to the clock, by the names in keys.js. */
+    this.actions = {
+      toggle: change(() => playback.toggle()),
+      next: change(() => playback.seek(this.#dial.next(playback.time_s) ?? playback.time_s)),
+      back: change(() => shift(-1)),
+      on: change(() => shift(1)),
+      start: change(() => shift(-Infinity)),
+      end: change(() => shift(Infinity)),
+      faster: change(() => pace((speeds, now) => speeds.find((speed) => speed > now))),
+      slower: change(() => pace((speeds, now) => speeds.findLast((speed) => speed < now))),
+    };
+
     const { play, next, speed, time } = parts;
-    on(play, "click", () => playback.toggle());
-    on(next, "click", () => playback.seek(this.#nextEvent() ?? playback.time_s));
-    on(speed, "change", () => (playback.speed = Number(speed.value)));
-    on(time, "input", () => playback.seek(time.valueAsNumber));
+    const on = (element, type, listener) => element.addEventListener(type, listener, { signal });
+    on(play, "click", this.actions.toggle);
+    on(next, "click", this.actions.next);
+    on(speed, "change", change(() => (playback.speed = Number(speed.value))));
+    on(time, "input", change(() => playback.seek(time.valueAsNumber)));
     on(time, "keydown", (event) => {
-      if (!(event.key in KEY_STEPS_S)) return;
+      if (!(event.key in KEY_SIGNS)) return;
       event.preventDefault();
-      playback.seek(playback.time_s + KEY_STEPS_S[event.key]);
+      this.actions[KEY_SIGNS[event.key] < 0 ? "back" : "on"]();
     });
   }
 
-  /** Mark a payload's hours, spikes and failures on the scrubber, at its present width. */
-  load(payload, showsRegions) {
+  /** Mark a dial's ticks and bands on the scrubber, at its present width. */
+  load(dial) {
     const { time, marks } = this.#parts;
     const { end_s } = this.#playback;
-    this.#payload = payload;
-    this.#transfers_s = showsRegions ? payload.panes.flatMap((pane) => pane.transfers.time_s) : [];
+    this.#dial = dial;
     this.#shown = "";
     time.max = end_s;
 
     const percent = (time_s) => `${(100 * Math.min(Math.max(time_s, 0), end_s)) / end_s}%`;
-    const band = (kind) => (event) => {
-      const element = create("span", `band ${kind}`);
+    const band = (event) => {
+      const element = create("span", `band ${event.kind}`);
       element.title = event.label;
-      element.style.left = percent(event.start_s);
-      element.style.right = percent(end_s - event.end_s);
+      const place = { left: percent(event.start_s), right: percent(end_s - event.end_s) };
+      Object.assign(element.style, place, event.style);
       element.append(create("span", "", event.label));
       return element;
     };
-    const tick = ({ time_s, local_s }) => {
-      const element = create("span", "tick", hourName(local_s));
+    const tick = ({ time_s, text }) => {
+      const element = create("span", "tick", text);
       element.style.left = percent(time_s);
       return element;
     };
-    const inRun = ({ start_s }) => start_s < end_s;
     marks.replaceChildren(
-      ...hourTicks(payload.clock, end_s, Math.floor(marks.clientWidth / TICK_SPACING_PX)).map(tick),
-      ...payload.spikes.filter(inRun).map(band("spike")),
-      ...payload.failures.filter(inRun).map(band("failure")),
+      ...dial.ticks(Math.floor(marks.clientWidth / TICK_SPACING_PX)).map(tick),
+      ...dial.bands.filter(({ start_s }) => start_s < end_s).map(band),
     );
   }
 
-  /** Bring the bar up to date. It changes with the clock's minute, not with every frame. */
+  /** Bring the bar up to date. It changes with the dial's reading, not with every frame. */
   refresh() {
     const { play, next, time, clock, day, speed } = this.#parts;
     const { time_s, end_s, playing } = this.#playback;
-    const local_s = localTime(this.#payload.clock, time_s);
-    const showing = `${Math.floor(time_s / 60)} ${Math.floor(local_s / 60)} ${playing}`;
+    const showing = `${this.#dial.mark(time_s)} ${playing}`;
     if (Number(speed.value) !== this.#playback.speed) speed.value = this.#playback.speed;
     if (showing === this.#shown) return;
     this.#shown = showing;
 
-    setText(clock, timeOfDay(local_s));
-    setText(day, dayName(local_s));
+    const [large, small] = this.#dial.read(time_s);
+    setText(clock, large);
+    setText(day, small);
     setAttribute(play, "aria-label", playing ? "Pause" : "Play");
-    next.disabled = this.#nextEvent() === null;
+    next.disabled = this.#dial.next(time_s) === null;
     time.value = time_s;
     time.style.setProperty("--played", time_s / end_s);
-    time.setAttribute("aria-valuetext", `${day.textContent}, ${clock.textContent}`);
+    time.setAttribute("aria-valuetext", `${small}, ${large}`);
   }
+}
 
-  #nextEvent() {
-    return nextEvent(this.#payload, this.#playback.time_s, this.#transfers_s);
-  }
+/** Label the full screen button by what it would do. Returns its action, which gives a promise. */
+export function offerFullScreen(root, button, onChange, signal) {
+  const isFull = () => root.matches(":fullscreen");
+  const relabel = () => {
+    setText(button, isFull() ? "Exit full screen" : "Full screen");
+    onChange();
+  };
+  root.addEventListener("fullscreenchange", relabel, { signal });
+  button.hidden = !document.fullscreenEnabled;
+  return () => (isFull() ? document.exitFullscreen() : root.requestFullscreen());
 }

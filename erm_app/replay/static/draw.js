@@ -50,7 +50,7 @@ export function paintBackdrop(theme, ground, scene) {
   return context;
 }
 
-function stampUnit(context, theme, radius, { unit, status, x, y, to }) {
+export function stampUnit(context, theme, radius, { unit, status, x, y, to }) {
   const turns = status === Status.DISPATCHED || status === Status.RESPONDING;
   const step = turns ? Math.round(Math.atan2(to.y - y, to.x - x) / HEADING_STEP) : 0;
   const size = 2 * Math.ceil(1.9 * radius);

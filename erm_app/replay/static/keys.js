@@ -24,8 +24,8 @@ const KEYS = [
 ];
 const ACTIONS = Object.assign({}, ...KEYS.map(([, , actions]) => actions));
 const SHIFTED = { ArrowLeft: "west", ArrowRight: "east", ArrowUp: "north", ArrowDown: "south" };
-const WHAT_IFS = ["failure", "surge", "undo"];
-const CONTROLS = "a, button, input, select, textarea, summary, [contenteditable], [role=option]";
+const CONTROLS =
+  "a, button, input, select, textarea, summary, [contenteditable], [role=option], [role=tab]";
 
 /** The name of the action for a key, unless the key belongs to the browser or to `target`. */
 export function actionFor({ key, shiftKey, ctrlKey, metaKey, altKey }, target) {
@@ -55,13 +55,15 @@ export function listenForKeys(root, actions, getOptions, signal) {
   window.addEventListener("keydown", listener, { signal, capture: true });
 }
 
-export function listKeys(injects) {
-  const offered = ([, , actions]) => injects || !WHAT_IFS.includes(Object.values(actions)[0]);
+/** The help for the actions that a player `offers`. `meanings` rewords some, by their action. */
+export function listKeys(offers, meanings = {}) {
   const list = create("dl", "keys");
-  for (const [keys, meaning] of KEYS.filter(offered)) {
+  for (const [keys, meaning, actions] of KEYS) {
+    const [action] = Object.values(actions);
+    if (!offers(action)) continue;
     const term = create("dt", "");
     term.append(...keys.split(" ").map((key) => create("kbd", "", key)));
-    list.append(term, create("dd", "", meaning));
+    list.append(term, create("dd", "", meanings[action] ?? meaning));
   }
   return [create("h4", "", "Keys"), list];
 }

@@ -19,7 +19,8 @@ import {
 const HEIGHT = 20;
 const RADIUS = 6.5;
 
-function entry(theme, [label, draw, width = 24]) {
+/** An item of a legend. `draw(sheet, center)` draws its symbol. */
+export function entry(theme, [label, draw, width = 24]) {
   const sheet = createSheet(width, HEIGHT, theme.paper);
   draw(sheet, { x: width / 2, y: HEIGHT / 2 });
   const item = create("li", "", label);

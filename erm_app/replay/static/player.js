@@ -24,6 +24,7 @@
 
 import { Controls } from "./controls.js";
 import { Coverage } from "./coverage.js";
+import { dayDial } from "./dial.js";
 import { create, partsOf } from "./dom.js";
 import { measureName, paintBackdrop } from "./draw.js";
 import { Ground } from "./ground.js";
@@ -32,7 +33,7 @@ import { Pane } from "./pane.js";
 import { Playback } from "./playback.js";
 import { layOutRegions, regionsAt } from "./regions.js";
 import { layOutBackdrop, layOutScene } from "./scene.js";
-import { readTheme } from "./theme.js";
+import { applyTheme } from "./theme.js";
 import { endTime } from "./timeline.js";
 import { Tools } from "./tools.js";
 import { Tooltip } from "./tooltip.js";
@@ -78,6 +79,7 @@ class Player {
     this.#ground = new Ground(deck, this.#parts.ground, invalidate);
     this.#controls = new Controls(this.#parts, this.#playback, invalidate, signal);
     this.#tools = new Tools(root, this.#parts, this, this.#ground, signal, {
+      clockActions: this.#controls.actions,
       redraw: invalidate,
       restyle: () => this.#restyle(),
     });
@@ -208,10 +210,7 @@ class Player {
       this.#parts[name].setAttribute("aria-checked", shown);
       panes.toggleAttribute(`data-${name}`, shown);
     }
-    this.#theme = readTheme(this.#root);
-    for (const color of ["ink", "muted", "call", "onTime"]) {
-      this.#root.style.setProperty(`--${color}`, this.#theme[color]);
-    }
+    this.#theme = applyTheme(this.#root);
     if (!this.#options.baseMap) attribution.hidden = true;
     const credit = () => (attribution.hidden = !this.#options.baseMap);
     const layers = { baseMap: this.#options.baseMap, showsDemand: !shows.coverage };
@@ -226,7 +225,7 @@ class Player {
     this.#visible = Math.min(frames[0].width, frames[0].height) >= SMALLEST_MAP_PX;
     if (!this.#visible) return;
     this.#ground.arrange(frames);
-    this.#controls.load(this.#payload, this.#tools.shows.regions);
+    this.#controls.load(dayDial(this.#payload, this.#playback.end_s, this.#tools.shows.regions));
     // New panes are drawn at once, so that they are never seen empty.
     this.#draw();
   }

@@ -1,19 +1,19 @@
 // Hosts the player in a Streamlit component.
 
+import { hostedPlayer, hostPlayer } from "./host.js";
 import { loadDeck } from "./library.js";
 import { mountPlayer } from "./player.js";
 
 // Leaving the page unloads this module, so the moment that was sent to the Advisor is kept outside.
 const ADVISED = Symbol.for("erm-planner.advised");
 
-const hosts = new WeakMap();
-const bookmarks = new Map();
 /** By a player's key, the edit that awaits the server's reply. */
 const awaited = new Map();
 let library = null;
 
 /** Streamlit calls this on mounting, and again whenever the data or the theme changes. */
-export async function renderPlayer({ parentElement, key, data, setTriggerValue }) {
+export async function renderPlayer(component) {
+  const { key, data, setTriggerValue } = component;
   library ??= loadDeck(data.deckUrl).catch((error) => {
     library = null;
     throw error;
@@ -21,7 +21,7 @@ export async function renderPlayer({ parentElement, key, data, setTriggerValue }
   const deck = await library;
   const advised = globalThis[ADVISED]?.id === data.payload.id ? globalThis[ADVISED].bookmark : null;
   const onAdvise = (planner, time_s) => {
-    globalThis[ADVISED] = { id: data.payload.id, bookmark: hosts.get(root).bookmark() };
+    globalThis[ADVISED] = { id: data.payload.id, bookmark: hostedPlayer(component).bookmark() };
     setTriggerValue("advise", { planner, time_s });
   };
   const edit = (request) =>
@@ -33,18 +33,15 @@ export async function renderPlayer({ parentElement, key, data, setTriggerValue }
   const options = {
     deck,
     baseMap: data.baseMap,
-    resume: bookmarks.get(key) ?? advised,
+    resume: advised,
     pageKeys: true,
     onAdvise,
     onInject: (event) => edit({ event }),
     onUndo: data.undoes ? () => edit({ undo: true }) : null,
     undoes: data.undoes,
   };
-  const root = parentElement.querySelector(".erm-player");
-  if (!root?.isConnected) return undefined;
-
-  if (hosts.has(root)) hosts.get(root).update(data.payload, options);
-  else hosts.set(root, mountPlayer(root, data.payload, options));
+  const takeDown = hostPlayer(component, mountPlayer, data.payload, options);
+  if (!takeDown) return undefined;
 
   const { reply } = data;
   if (reply && reply.ticket === awaited.get(key)?.ticket) {
@@ -52,13 +49,5 @@ export async function renderPlayer({ parentElement, key, data, setTriggerValue }
     else awaited.get(key).resolve(reply.text);
     awaited.delete(key);
   }
-
-  // A page takes the player down while it computes a new run; the bookmark outlives that.
-  return () => {
-    const player = hosts.get(root);
-    if (!player) return;
-    hosts.delete(root);
-    bookmarks.set(key, player.bookmark());
-    player.destroy();
-  };
+  return takeDown;
 }

@@ -5,13 +5,13 @@ import { Status } from "./run.js";
 
 const TURN = 2 * Math.PI;
 
-const circle = (r) => (path) => path.arc(0, 0, r, 0, TURN);
+export const circle = (r) => (path) => path.arc(0, 0, r, 0, TURN);
 const square = (r) => (path) => path.roundRect(-r, -r, 2 * r, 2 * r, r / 4);
 
-const polygon = (r, corners) => (path) => {
+export const polygon = (r, corners) => (path) => {
   for (const [x, y] of corners) path.lineTo(x * r, y * r);
 };
-const diamond = (r) => polygon(r, [[0, -1], [1, 0], [0, 1], [-1, 0]]);
+export const diamond = (r) => polygon(r, [[0, -1], [1, 0], [0, 1], [-1, 0]]);
 const house = (r) => polygon(r, [[0, -1.2], [1, -0.25], [1, 0.9], [-1, 0.9], [-1, -0.25]]);
 
 const pointer = (r, heading) => (path) => {
@@ -19,7 +19,7 @@ const pointer = (r, heading) => (path) => {
   path.lineTo(1.75 * r * Math.cos(heading), 1.75 * r * Math.sin(heading));
 };
 
-function paint(context, { x, y }, shape, { fill, stroke, width = 1.5 }) {
+export function paint(context, { x, y }, shape, { fill, stroke, width = 1.5 }) {
   context.translate(x, y);
   context.beginPath();
   shape(context);

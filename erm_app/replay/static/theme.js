@@ -35,9 +35,18 @@ const DARK = {
 };
 
 /** The theme that suits the element's background, with that background and the element's font. */
-export function readTheme(element) {
+function readTheme(element) {
   const { backgroundColor, fontFamily } = getComputedStyle(element);
   const [red, green, blue] = backgroundColor.match(/[\d.]+/g).map(Number);
   const dark = 0.299 * red + 0.587 * green + 0.114 * blue < 128;
   return { ...(dark ? DARK : LIGHT), paper: backgroundColor, font: fontFamily };
+}
+
+/** Read a player's theme, and hand its style sheet the colors that it needs. */
+export function applyTheme(root) {
+  const theme = readTheme(root);
+  for (const color of ["ink", "muted", "call", "onTime"]) {
+    root.style.setProperty(`--${color}`, theme[color]);
+  }
+  return theme;
 }

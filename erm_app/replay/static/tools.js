@@ -1,6 +1,7 @@
 // What a viewer does beyond playing: what-ifs, choosing a call, the lists, the switches and keys.
 
 import { answerCards } from "./answers.js";
+import { offerFullScreen } from "./controls.js";
 import { setAttribute, setText } from "./dom.js";
 import { listenForKeys, listKeys } from "./keys.js";
 import { Menu } from "./menu.js";
@@ -8,10 +9,10 @@ import { listMoments } from "./moments.js";
 import { locate, pixelsPerMile } from "./scene.js";
 import { countUpTo } from "./timeline.js";
 
-const STEP_S = 300;
 const ZOOM_STEP = 0.75;
 const PAN_PX = 80;
 const DRAWERS = { moments: "momentList", help: "keyList" };
+const WHAT_IFS = ["failure", "surge", "undo"];
 const CALL_HINT = "Click a call to see who responded.";
 const FULL_HINT =
   "Click a unit to fail it, the map to start a surge, or a call to see who responded.";
@@ -40,30 +41,22 @@ export class Tools {
   /** What the status line says in place of the hint, until the clock moves. */
   #notice = null;
 
-  constructor(root, parts, player, ground, signal, { redraw, restyle }) {
+  constructor(root, parts, player, ground, signal, { clockActions, redraw, restyle }) {
     [this.#root, this.#parts, this.#player, this.#ground] = [root, parts, player, ground];
     this.#redraw = redraw;
     const onSubmit = (event) => this.#ask(() => this.#options.onInject(event));
     this.#menu = new Menu(parts, { onChange: redraw, onSubmit }, signal);
 
-    const actions = this.#actions(restyle);
+    const actions = this.#actions(restyle, offerFullScreen(root, parts.full, restyle, signal));
     for (const [name, act] of Object.entries(actions)) {
-      if (parts[name]?.matches("button") && name !== "next") {
-        parts[name].addEventListener("click", act, { signal });
-      }
+      if (parts[name]?.matches("button")) parts[name].addEventListener("click", act, { signal });
     }
-    listenForKeys(root, actions, () => this.#options, signal);
+    listenForKeys(root, { ...clockActions, ...actions }, () => this.#options, signal);
     // A button that kept the focus after a mouse click would take the space bar.
     const release = ({ detail, target }) => {
       if (detail > 0 && target.closest("button") && !this.#menu.event) this.#focus();
     };
     root.addEventListener("click", release, { signal });
-    const relabel = () => {
-      setText(parts.full, root.matches(":fullscreen") ? "Exit full screen" : "Full screen");
-      restyle();
-    };
-    root.addEventListener("fullscreenchange", relabel, { signal });
-    parts.full.hidden = !document.fullscreenEnabled;
   }
 
   /** Offer what the host has handlers for. */
@@ -73,7 +66,7 @@ export class Tools {
     whatIf.hidden = !options.onInject;
     undo.hidden = !options.onUndo;
     undo.title = `Remove ${options.undoes ?? "the last event added"} (Z)`;
-    keyList.replaceChildren(...listKeys(Boolean(options.onInject)));
+    keyList.replaceChildren(...listKeys((name) => options.onInject || !WHAT_IFS.includes(name)));
   }
 
   load(payload, panes, coverage) {
@@ -132,27 +125,13 @@ export class Tools {
     setAttribute(answers, "data-side", onLeft ? "right" : "left");
   }
 
-  #actions(restyle) {
-    const [player, ground, parts, root] = [this.#player, this.#ground, this.#parts, this.#root];
+  #actions(restyle, toggleFull) {
+    const ground = this.#ground;
     const flip = (name) => () => {
       this.shows[name] = !this.shows[name];
       restyle();
     };
-    const shift = (by_s) => () => player.seek(player.state().time_s + by_s);
-    const speeds = Array.from(parts.speed.options, ({ value }) => Number(value));
-    const pace = (find) => () => {
-      const { speed } = player.state();
-      player.setSpeed(find(speed) ?? speed);
-    };
     return {
-      toggle: () => parts.play.click(),
-      next: () => parts.next.click(),
-      back: shift(-STEP_S),
-      on: shift(STEP_S),
-      start: shift(-Infinity),
-      end: shift(Infinity),
-      faster: pace((now) => speeds.find((speed) => speed > now)),
-      slower: pace((now) => speeds.findLast((speed) => speed < now)),
       previousCall: () => this.#stepCall(-1),
       nextCall: () => this.#stepCall(1),
       whatIf: () => (this.#menu.event ? this.#close() : this.#openMenu({ kind: "failure" })),
@@ -177,9 +156,8 @@ export class Tools {
       north: () => ground.panBy(0, -PAN_PX),
       south: () => ground.panBy(0, PAN_PX),
       full: () => {
-        const isFull = root.matches(":fullscreen");
-        const change = isFull ? document.exitFullscreen() : root.requestFullscreen();
-        change.then(() => this.#focus()).catch(() => this.#tell("The browser refused.", "bad"));
+        const refused = () => this.#tell("The browser refused.", "bad");
+        toggleFull().then(() => this.#focus(), refused);
       },
     };
   }
