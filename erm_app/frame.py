@@ -22,25 +22,40 @@ PAGES = {
     "Advisor": ("pages/advisor.py", "support_agent"),
     "Your city": ("pages/your_city.py", "upload_file"),
 }
+PATROL = "pages/patrol.py"  # for another audience, so not in the menu
 
 
 @contextmanager
 def page(title: str) -> Iterator[World]:
     """Frame a page's body, which gets the current scenario's world."""
-    st.set_page_config(f"{title} · ERM Planner", "🚑", "wide")
-    st.html(Path(__file__).with_name("frame.css"))
+    _begin(title, "🚑")
     world = state.current_world()
     _show_menu(world)
-    with st.container():  # always there, so that a message does not rebuild the maps below it
-        if problem := state.take_problem():
-            st.error(plain(problem), icon=":material/error:")
-        if notice := state.take_notice():
-            st.info(plain(notice), icon=":material/info:")
-    try:
+    with _showing_problems():
         yield world
-    except InputError as error:
-        st.error(plain(str(error)), icon=":material/error:")
+    if title in PAGES:
+        with st.container(key="aside", horizontal_alignment="right"):
+            label = "Also here: police patrol and dispatch"
+            st.page_link(PATROL, label=label, query_params=state.address())
     warm_kernels()
+
+
+@contextmanager
+def page_apart(title: str, heading: str) -> Iterator[None]:
+    """Frame a page that has no scenario, and one way back to those that do."""
+    _begin(title, "🚓")
+    with st.container(key="menu", horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown("**ERM Planner** &nbsp;", width="content")
+        st.markdown(heading, width="stretch")
+        home, icon = PAGES["City"][0], ":material/arrow_back:"
+        st.page_link(home, label="Ambulance planning", icon=icon, query_params=passing_address())
+    with _showing_problems():
+        yield
+
+
+def passing_address() -> dict[str, str]:
+    """The scenario in the address, unopened, which a page apart keeps for the visitor's return."""
+    return {key: value for key, value in st.query_params.items() if key == state.ADDRESS_KEY}
 
 
 def next_step(title: str, label: str) -> None:
@@ -51,6 +66,24 @@ def next_step(title: str, label: str) -> None:
 
 def go_to(title: str) -> None:
     st.switch_page(PAGES[title][0], query_params=state.address())
+
+
+def _begin(title: str, icon: str) -> None:
+    st.set_page_config(f"{title} · ERM Planner", icon, "wide")
+    st.html(Path(__file__).with_name("frame.css"))
+
+
+@contextmanager
+def _showing_problems() -> Iterator[None]:
+    with st.container():  # always there, so that a message does not rebuild the maps below it
+        if problem := state.take_problem():
+            st.error(plain(problem), icon=":material/error:")
+        if notice := state.take_notice():
+            st.info(plain(notice), icon=":material/info:")
+    try:
+        yield
+    except InputError as error:
+        st.error(plain(str(error)), icon=":material/error:")
 
 
 def _show_menu(world: World) -> None:

@@ -1,7 +1,8 @@
 """Get the default planners ready in the background, so that no map waits for them.
 
-The first compilation after an install is done by another process, `python -m erm_app.warmup`: the
-compiler holds the interpreter, and never gives back its 200 MB.
+The first compilation after an install is done by another process, `python -m erm_app.warmup JOB`:
+the compiler holds the interpreter, and never gives back its 200 MB. The patrol model is a job of
+its own, which only its page asks for.
 """
 
 import os
@@ -39,34 +40,45 @@ def warm_kernels() -> None:
     timer.start()
 
 
-def await_kernels(meanwhile: Callable[[], None]) -> None:
+def await_kernels(meanwhile: Callable[[], None], job: str = "planners") -> None:
     """Wait for the first compilation, if it is still to do. `meanwhile` may raise to stop."""
     with _starting:
-        compiler = _start_compiler()
+        compiler = _start_compiler(job)
     while compiler and compiler.poll() is None:
         meanwhile()
         time.sleep(POLL_S)
 
 
 @cache
-def _start_compiler() -> subprocess.Popen[bytes] | None:
+def _start_compiler(job: str) -> subprocess.Popen[bytes] | None:
     """None if it is not needed or can leave nothing behind. Kernels also compile on first use."""
     with suppress(OSError):
         cache_folder().mkdir(parents=True, exist_ok=True)
-        if not _marker().exists() and os.access(cache_folder(), os.W_OK):
-            return subprocess.Popen([sys.executable, "-m", "erm_app.warmup"])
+        if not _marker(job).exists() and os.access(cache_folder(), os.W_OK):
+            return subprocess.Popen([sys.executable, "-m", "erm_app.warmup", job])
     return None
 
 
-def _marker() -> Path:
-    return cache_folder() / f"warm-{code_digest()[:16]}"
+def _marker(job: str) -> Path:
+    return cache_folder() / f"warm-{job}-{code_digest()[:16]}"
 
 
 def _run_first_planners() -> None:
     compare(Scenario(city=DEFAULT_CITY), FIRST_PLANNERS)
 
 
+def _run_patrol() -> None:
+    """Every policy runs on the same kernels."""
+    from erm_core.patrol.comparison import compare_policies
+    from erm_core.patrol.policies import BASELINE
+    from erm_core.patrol.setting import Setting
+    from erm_core.patrol.world import make_patrol_world
+
+    compare_policies(make_patrol_world(Setting(graph="two-squares")), [BASELINE], episodes=1)
+
+
 if __name__ == "__main__":
-    _run_first_planners()
+    asked = sys.argv[1] if sys.argv[1:] else "planners"
+    {"planners": _run_first_planners, "patrol": _run_patrol}[asked]()
     with suppress(OSError):
-        _marker().touch()
+        _marker(asked).touch()

@@ -1,0 +1,175 @@
+"""What the visitor has chosen on the Patrol page. It is kept in the page's address too."""
+
+import shlex
+from typing import Any
+
+import streamlit as st
+from pydantic import Field
+
+from erm_app import frame, state
+from erm_app.text import plain
+from erm_core.city.library import list_titles
+from erm_core.errors import InputError, StrictModel, suggest, validate
+from erm_core.patrol.comparison import EPISODES
+from erm_core.patrol.policies import (
+    BASELINE,
+    LEARNED,
+    POLICIES,
+    check_policies,
+    trained_group_weights,
+)
+from erm_core.patrol.setting import city_setting, list_settings, load_setting
+from erm_core.patrol.world import STEPS, PatrolWorld, make_patrol_world
+
+MOST_EPISODES = 300  # on a server that others share
+LARGEST_SEED = 10**9
+CITY = "city:"  # in front of a city's name, which a bundled setting might have too
+_KEY = "patrol choice"
+
+
+class Choice(StrictModel):
+    setting: str = "high-volume"
+    policies: tuple[str, ...] = (BASELINE, "joint")
+    weight: float = Field(1, ge=0.1, le=20)
+    episodes: int = Field(EPISODES, ge=2, le=MOST_EPISODES)
+    seed: int = Field(1, ge=0, le=LARGEST_SEED)
+
+    def make_world(self, weight: float | None = None) -> PatrolWorld:
+        """At the chosen group weight, or at another."""
+        city = self.setting.removeprefix(CITY)
+        setting = load_setting(self.setting) if city == self.setting else city_setting(city)
+        return make_patrol_world(setting.replace(group_weight=weight or self.weight))
+
+    def train_command(self, weight: float | None = None) -> str:
+        weight = weight or self.weight
+        flag = f" --group-weight {weight:g}" if weight != 1 else ""
+        target = shlex.quote(self.setting.removeprefix(CITY))
+        return f"erm train {target} --policies {','.join(LEARNED)}{flag}"
+
+
+def list_options() -> dict[str, str]:
+    """The title of each setting that a visitor may choose. None is a path."""
+    bundled = {name: load_setting(name).title or name for name in list_settings()}
+    return bundled | {
+        CITY + name: f"Beats cut from {title}" for name, title in list_titles().items()
+    }
+
+
+def current_choice(options: dict[str, str]) -> Choice:
+    """The one being edited, else the address's, else the default."""
+    try:
+        choice = st.session_state.get(_KEY) or _read_address()
+        if choice.setting not in options:
+            raise InputError(
+                f"There is no patrol setting or city {choice.setting!r}. "
+                + suggest(choice.setting, options)
+            )
+    except InputError as error:
+        st.error(plain(f"{error} The default is shown."), icon=":material/error:")
+        choice = Choice()
+    st.session_state[_KEY] = choice
+    stated = choice.model_dump(exclude_defaults=True)
+    st.query_params.from_dict(
+        frame.passing_address()
+        | {key: ",".join(v) if isinstance(v, tuple) else str(v) for key, v in stated.items()}
+    )
+    return choice
+
+
+def change(**changes: Any) -> None:
+    st.session_state[_KEY] = validate(Choice, dict(st.session_state[_KEY]) | changes, "Patrol")
+
+
+def choose_setting(name: str) -> None:
+    change(setting=name, weight=1)
+
+
+def show_choosers(choice: Choice, options: dict[str, str]) -> None:
+    state.bind(
+        st.selectbox,
+        "Setting",
+        choice.setting,
+        choose_setting,
+        options=list(options),
+        format_func=options.get,
+        label_visibility="collapsed",
+        width=320,
+    )
+    state.bind(
+        st.multiselect,
+        "Policies (the first is the baseline)",
+        list(choice.policies),
+        lambda names: change(policies=tuple(names)),
+        options=list(POLICIES),
+        format_func=lambda name: POLICIES[name].title,
+        select_all=False,
+        placeholder="Choose policies; the first is the baseline",
+        label_visibility="collapsed",
+    )
+    with st.popover("Which policy?", icon=":material/help:"):
+        for policy in POLICIES.values():
+            st.markdown(f"**{policy.title}.** {policy.description}")
+        st.caption(
+            "The model and the policies follow Repasky, Wang and Xie, “Multi-Agent Reinforcement "
+            "Learning for Joint Police Patrol and Dispatch”, which the settings call the paper."
+        )
+
+
+def show_weight_chooser(choice: Choice, world: PatrolWorld) -> None:
+    """Among the group weights that have been trained, if there are several."""
+    trained = (weight for name in LEARNED for weight in trained_group_weights(world, name))
+    if len(weights := sorted({1.0, choice.weight, *trained})) > 1:
+        state.bind(
+            st.selectbox,
+            "Group weight",
+            choice.weight,
+            lambda weight: change(weight=weight),
+            options=weights,
+            format_func=lambda weight: f"Quiet places count {weight:g}×",
+            label_visibility="collapsed",
+            width=215,
+        )
+
+
+def edit_episodes(choice: Choice) -> None:
+    with st.expander("Episodes and seed"), st.container(horizontal=True):
+        state.bind(
+            st.number_input,
+            "Episodes",
+            choice.episodes,
+            lambda episodes: change(episodes=episodes),
+            min_value=2,
+            max_value=MOST_EPISODES,
+            step=10,
+            width=180,
+            help=f"Each has {STEPS:,} steps. More give narrower ranges; `erm patrol` runs more.",
+        )
+        state.bind(
+            st.number_input,
+            "Seed",
+            choice.seed,
+            lambda seed: change(seed=seed),
+            min_value=0,
+            max_value=LARGEST_SEED,
+            width=180,
+            help="Another seed gives other calls, but never those that a policy was trained on.",
+        )
+
+
+def _read_address() -> Choice:
+    stated: dict[str, Any] = {k: v for k, v in st.query_params.items() if k in Choice.model_fields}
+    if "policies" in stated:
+        stated["policies"] = tuple(filter(None, stated["policies"].split(",")))
+    for key, read in (("weight", float), ("episodes", int), ("seed", int)):
+        if key in stated:
+            try:
+                stated[key] = read(stated[key])
+            except ValueError:
+                kind = "a whole number" if read is int else "a number"
+                raise InputError(f"This link: {key} should be {kind}.") from None
+    choice = validate(Choice, stated, "This link")
+    if choice.policies:
+        check_policies(list(choice.policies))
+    if choice.weight != 1 and choice.setting in list_settings():
+        load_setting(choice.setting).replace(group_weight=choice.weight)
+    return choice

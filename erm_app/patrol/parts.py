@@ -1,0 +1,106 @@
+"""A comparison split by category and by group, with overflows beside every response."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from erm_app.patrol.words import steps_text
+from erm_core.analysis.paired import Difference
+from erm_core.arrays import Bools
+from erm_core.patrol.comparison import PatrolComparison
+from erm_core.patrol.policies import BASELINE, POLICIES
+
+Parts = dict[str, PatrolComparison]
+
+
+def by_category(comparison: PatrolComparison) -> Parts:
+    """The most urgent first."""
+    category = comparison.runs[comparison.baseline].calls["category"]
+    kinds = reversed(list(enumerate(comparison.world.setting.call_kinds)))
+    return {kind.name: _among(comparison, category == k) for k, kind in kinds}
+
+
+def by_group(comparison: PatrolComparison) -> Parts:
+    graph = comparison.world.graph
+    group = graph.group[comparison.runs[comparison.baseline].calls["node"]]
+    return {name: _among(comparison, group == k) for k, name in enumerate(graph.group_names)}
+
+
+def split(comparison: PatrolComparison) -> Parts:
+    """All calls, then the categories and the groups, where there are several."""
+    parts = {"All calls": comparison}
+    for some in (by_category(comparison), by_group(comparison)):
+        parts |= some if len(some) > 1 else {}
+    return parts
+
+
+def parts_table(parts: Parts) -> pd.DataFrame:
+    rows = []
+    for label, part in parts.items():
+        for name in part.runs:
+            figures, is_baseline = part.overall(name), name == part.baseline
+            response, overflow = part.response_change(name), part.overflow_change(name)
+            rows.append({
+                "Calls": f"{label} ({figures.calls:,.0f})",
+                "Policy": POLICIES[name].title,
+                "Mean, steps": steps_text(figures.mean_response),
+                "Mean difference": "baseline" if is_baseline else change_text(response),
+                "Overflows": f"{figures.overflows:.1f}",
+                "Overflow difference": "baseline" if is_baseline else change_text(overflow, 1),
+                "75% within": _whole(figures.q75),
+                "95% within": _whole(figures.q95),
+            })  # fmt: skip
+    return pd.DataFrame(rows)
+
+
+def change_text(change: Difference | None, digits: int = 2) -> str:
+    """A difference with its interval."""
+    if change is None:
+        return "–"
+    estimate, low, high = (f"{value or 0:+.{digits}f}".replace("-", "−") for value in change)
+    return f"{estimate if change.is_clear else 'no clear difference'} ({low} to {high})"
+
+
+def pace_text(change: Difference | None) -> str:
+    """How calls are reached, to follow "are reached"."""
+    if change is None or not change.is_clear:
+        return "with no clear difference in time"
+    near, far = sorted(abs(end or 0) for end in change[1:])
+    way = "sooner" if change.estimate < 0 else "later"
+    return f"{abs(change.estimate):.2f} steps {way} ({near:.2f} to {far:.2f})"
+
+
+def urgency_warning(comparison: PatrolComparison) -> str | None:
+    """What learned dispatch costs the most urgent calls, if anything. The baseline must be the
+    rule of thumb, which is the one policy sure to put them first."""
+    if len(categories := by_category(comparison)) < 2:
+        return None
+    label, urgent = next(iter(categories.items()))
+    usual, harms = urgent.overall(BASELINE), []
+    for name in (name for name in urgent.runs if POLICIES[name].learns_dispatch):
+        ours, change = urgent.overall(name), urgent.response_change(name)
+        if _is_worse(change) or _is_worse(urgent.overflow_change(name)):
+            harms.append(
+                f"Under {POLICIES[name].title} they are reached {pace_text(change)}, and "
+                f"{ours.overflows:.1f} overflow, against {usual.overflows:.1f}."
+            )
+    if not harms:
+        return None
+    return (
+        f"{label} calls fare worse than under the rule of thumb. {' '.join(harms)} Learned "
+        "dispatch lowers the total wait, and knows no priorities."
+    )
+
+
+def _among(comparison: PatrolComparison, wanted: Bools) -> PatrolComparison:
+    """Every policy has the same calls, in the same order."""
+    runs = {name: replace(run, calls=run.calls[wanted]) for name, run in comparison.runs.items()}
+    return replace(comparison, runs=runs)
+
+
+def _is_worse(change: Difference | None) -> bool:
+    return change is not None and change.is_clear and change.estimate > 0
+
+
+def _whole(steps: float | None) -> str:
+    return "–" if steps is None else f"{steps:.0f}"

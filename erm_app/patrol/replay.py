@@ -1,0 +1,89 @@
+"""The patrol replay: the first episode of a comparison, sent once and animated in the browser."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from erm_app.colors import POLICY_COLORS
+from erm_app.patrol.outline import find_borders, place_labels
+from erm_app.replay.assets import player_css, player_script, with_bar
+from erm_core.arrays import Records
+from erm_core.patrol.comparison import PatrolComparison
+from erm_core.patrol.graph import QUIET, BeatGraph
+from erm_core.patrol.policies import POLICIES
+from erm_core.patrol.run import PatrolRun
+
+_STATIC = Path(__file__).parent / "static"
+_SPEEDS = {1: "1 step"} | {speed: f"{speed} steps" for speed in (3, 10, 30, 100, 500)}
+
+_PLAYER = st.components.v2.component(
+    "erm_patrol_player",
+    html=with_bar(
+        (_STATIC / "patrol.html").read_text("utf-8"),
+        _SPEEDS,
+        "Next overflow",
+        "Overflows are the marks above the timeline, in each policy’s color",
+    ),
+    css=player_css() + (_STATIC / "patrol.css").read_text("utf-8"),
+    js=player_script("patrol", _STATIC) + "export default renderPatrol;\n",
+)
+
+
+def show_replay(comparison: PatrolComparison) -> None:
+    _PLAYER(key="patrol replay", data=make_payload(comparison))
+
+
+def make_payload(comparison: PatrolComparison) -> dict[str, Any]:
+    """`episode` changes with the calls, and `id` with anything at all."""
+    world, first = comparison.world, comparison.runs[comparison.baseline]
+    shared = {
+        "steps": first.node.shape[1],
+        "queue": world.setting.queue,
+        "categories": [kind.name for kind in world.setting.call_kinds],
+        "graph": _describe_graph(world.graph),
+        "calls": _first_episode(first.calls, "step", "node", "category"),
+    }
+    panes = [_describe_run(name, run) for name, run in comparison.runs.items()]
+    episode = _digest(shared)
+    return shared | {"panes": panes, "episode": episode, "id": _digest([episode, panes])}
+
+
+def _describe_graph(graph: BeatGraph) -> dict[str, Any]:
+    return {
+        "column": graph.column.tolist(),
+        "row": graph.row.tolist(),
+        "busy": ((graph.group != QUIET) & graph.group.any()).tolist(),
+        "ways": [
+            (node, other)
+            for node, others in enumerate(graph.neighbors.tolist())
+            for other in others
+            if other > node
+        ],
+        "borders": find_borders(graph, graph.beat),
+        "labels": place_labels(graph),
+    }
+
+
+def _describe_run(name: str, run: PatrolRun) -> dict[str, Any]:
+    return {
+        "name": name,
+        "title": POLICIES[name].title,
+        "color": POLICY_COLORS[name],
+        "calls": _first_episode(run.calls, "left", "response", "unit"),
+        "units": [
+            {"node": node.tolist(), "duty": duty.tolist()}
+            for node, duty in zip(run.node[0].T, run.duty[0].T, strict=True)
+        ],
+    }
+
+
+def _first_episode(calls: Records, *columns: str) -> dict[str, list[int]]:
+    first = calls[calls["episode"] == 0]
+    return {column: first[column].tolist() for column in columns}
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]

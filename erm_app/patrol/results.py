@@ -1,0 +1,143 @@
+"""The result on the Patrol page: the answer, then the replay and the figures behind it."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from erm_app.panels.chart import show_chart, show_table
+from erm_app.patrol.charts import learning_charts, parts_chart
+from erm_app.patrol.choice import Choice
+from erm_app.patrol.equity import show_equity
+from erm_app.patrol.parts import parts_table, split, urgency_warning
+from erm_app.patrol.places import show_places
+from erm_app.patrol.replay import show_replay
+from erm_app.patrol.runs import is_ready, run_entries
+from erm_app.patrol.words import verdict
+from erm_app.tables import csv_bytes
+from erm_app.text import clock_time, plain
+from erm_core.patrol.comparison import PatrolComparison
+from erm_core.patrol.policies import BASELINE, POLICIES, find_policy_weights
+from erm_core.patrol.world import STEPS, PatrolWorld
+
+
+def show_results(choice: Choice, world: PatrolWorld) -> None:
+    names = [name for name in choice.policies if is_ready(world, name)] or [BASELINE]
+    every = list(dict.fromkeys([BASELINE, *names]))  # the rule of thumb is the warning's yardstick
+    found = run_entries([(world, name) for name in every], choice.episodes, choice.seed)
+    if found is None:
+        return
+    results = dict(zip(every, found, strict=True))
+    comparison, against_rule = (
+        PatrolComparison(world, choice.seed, {name: results[name].run for name in some})
+        for some in (names, every)
+    )
+    with st.container(key="patrol-answer", gap="xsmall"):
+        st.markdown(f"#### {plain(verdict(comparison))}", anchors=False)
+        st.caption(plain(_describe(choice, world)))
+        _show_untrained(choice, [name for name in choice.policies if name not in names])
+        if warning := urgency_warning(against_rule):
+            st.warning(plain(warning), icon=":material/warning:")
+
+    views: dict[str, Callable[[], None]] = {
+        "Replay": lambda: _show_replay(comparison),
+        "By category and group": lambda: _show_parts(comparison),
+        "Where units spend their time": lambda: show_places(
+            world.graph, {name: results[name] for name in names}
+        ),
+        "Speed and equity": lambda: show_equity(choice, world),
+    }
+    tabs = st.tabs(list(views), key="patrol view", on_change="rerun")
+    for tab, show in zip(tabs, views.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()
+    _show_training(world, [name for name in names if name != BASELINE])
+
+
+def credit_sources(world: PatrolWorld) -> None:
+    if world.city and world.city.sources:
+        sources = " ".join(f"{source.rstrip('.')}." for source in world.city.sources)
+        st.caption(plain(f"The beats are cut from {world.city.title}. {sources}"))
+
+
+def _describe(choice: Choice, world: PatrolWorld) -> str:
+    about = world.setting.description or (
+        f"{world.graph.beats} beats around the city’s busiest cell. Calls fall where the city’s "
+        "do, at a rate that is not its own."
+    )
+    return (
+        f"{about} Simulated calls: {choice.episodes} episodes of {STEPS:,} steps, the same for "
+        f"every policy. A step stands for {clock_time(world.step_s)}. Ranges are 95% intervals."
+    )
+
+
+def _show_untrained(choice: Choice, names: list[str]) -> None:
+    if names:
+        titles = " and ".join(POLICIES[name].title for name in names)
+        where = "for this setting" if choice.weight == 1 else "at this group weight"
+        st.info(
+            f"{titles} {'is' if len(names) == 1 else 'are'} not trained {where} yet; the rule of "
+            "thumb needs no training. Run this on the computer that serves this page (it takes "
+            "some minutes), then reload:",
+            icon=":material/info:",
+        )
+        st.code(choice.train_command(), "bash")
+
+
+def _show_replay(comparison: PatrolComparison) -> None:
+    show_replay(comparison)
+    st.caption(
+        f"The replay is the first of the {comparison.episodes} episodes, and one draw of chance. "
+        "The other tabs pool them all. Marks above the timeline are each policy’s overflows."
+    )
+
+
+def _show_parts(comparison: PatrolComparison) -> None:
+    parts = split(comparison)
+    table = parts_table(parts)
+    dispatches = any(POLICIES[name].learns_dispatch for name in comparison.runs)
+    if dispatches and len(comparison.world.setting.call_kinds) > 1:
+        st.markdown(
+            "The rule of thumb puts the most urgent calls first. Learned dispatch lowers the "
+            "total wait and knows no priorities, so it may serve them worse."
+        )
+    show_chart(parts_chart(parts))
+    show_table(table.assign(Calls=table["Calls"].mask(table["Calls"].duplicated(), "")))
+    st.caption(
+        "A call that overflows is never answered and is left out of the mean, so read the two "
+        "together. Calls and overflows are counts in an episode. Differences are from the first "
+        "policy, paired by episode; whiskers are their ranges."
+    )
+    st.download_button(
+        "This table (CSV)",
+        csv_bytes(table),
+        "patrol-simulated.csv",
+        "text/csv",
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def _show_training(world: PatrolWorld, names: list[str]) -> None:
+    if not names:
+        return
+    expander = st.expander("How the policies learned", key="patrol training", on_change="rerun")
+    if not expander.open:
+        return
+    with expander:
+        for name in names:
+            card, title = find_policy_weights(world, name).card, POLICIES[name].title
+            if not 0 <= card.kept < len(card.curve):
+                st.info(f"The weights of {title} hold no learning curve.")
+                continue
+            minutes = card.curve[-1].cpu_s / 60
+            st.markdown(f"**{title}** trained for {minutes:.1f} minutes of processor time.")
+            for column, chart in zip(
+                st.columns(2), learning_charts(card, world.step_s), strict=True
+            ):
+                with column:
+                    show_chart(chart)
+        st.caption(
+            "The star is the round that is used. These are simulated calls that were used to "
+            "choose it, so they flatter it a little. The comparison above uses other calls."
+        )

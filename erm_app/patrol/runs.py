@@ -1,0 +1,105 @@
+"""Patrol runs for the page: cached by their inputs, with progress, and open to being canceled."""
+
+import time
+from collections.abc import Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import streamlit as st
+
+from erm_app.runs import QUIET_S
+from erm_app.warmup import POLL_S, await_kernels
+from erm_core.arrays import Floats
+from erm_core.errors import InputError
+from erm_core.memo import Memo
+from erm_core.patrol.comparison import compare_policies
+from erm_core.patrol.policies import BASELINE, POLICIES, find_policy_weights
+from erm_core.patrol.run import Duty, PatrolRun
+from erm_core.patrol.world import PatrolWorld
+
+CACHE_BYTES = 64 * 2**20
+
+Entry = tuple[PatrolWorld, str]  # a policy, in a world that has its group weight
+
+
+class Result(NamedTuple):
+    """A run with every episode's calls but only the first one's tracks, and the rest summed up."""
+
+    run: PatrolRun
+    time_shares: Floats
+    free_time_shares: Floats
+    free_share: float  # of the units' time
+
+
+_results: Memo[Result] = Memo(
+    CACHE_BYTES, lambda result: sum(table.nbytes for table in vars(result.run).values())
+)
+# Runs are made aside, so that the page still answers its visitor, and one at a time, so that
+# only one is ever held in full.
+_worker = ThreadPoolExecutor(1, thread_name_prefix="erm-patrol")
+
+
+def is_ready(world: PatrolWorld, policy: str) -> bool:
+    """Whether the policy needs no weights, or has them."""
+    try:
+        _digest(world, policy)
+    except InputError:
+        return False
+    return True
+
+
+def run_entries(entries: Sequence[Entry], episodes: int, seed: int) -> list[Result] | None:
+    """Each entry's result, or None if the visitor canceled."""
+    keys = [(w.layout, name, _digest(w, name), episodes, seed) for w, name in entries]
+    results = {key: result for key in keys if (result := _results.get(key))}
+    missing = {key: entry for key, entry in zip(keys, entries, strict=True) if key not in results}
+    request, status = hash(tuple(keys)), st.empty()
+    if missing and st.session_state.get("canceled") == request:
+        with status.container(horizontal=True, vertical_alignment="center"):
+            st.warning("Canceled. There is no result for the current choices.")
+            st.button("Run", type="primary", on_click=st.session_state.pop, args=("canceled",))
+        return None
+
+    started, bar = time.monotonic(), None
+
+    def show(done: int, doing: str) -> None:
+        nonlocal bar
+        elapsed_s = time.monotonic() - started
+        if bar is None and elapsed_s > QUIET_S:
+            with status.container(horizontal=True, vertical_alignment="center"):
+                bar = st.progress(0.0)
+                cancel = partial(st.session_state.update, canceled=request)
+                st.button("Cancel", key=f"cancel {request}", on_click=cancel)
+        if bar is not None:
+            text = f"{doing}, {elapsed_s:.0f} s so far. Anything shown below is from before."
+            bar.progress(done / len(missing), text)
+
+    if missing:
+        await_kernels(lambda: show(0, "Getting the simulator ready, which is done once"), "patrol")
+    for done, (key, (world, name)) in enumerate(missing.items()):
+        job = _worker.submit(_results.fetch, key, partial(_run, world, name, episodes, seed))
+        try:
+            while not wait([job], POLL_S).done:
+                show(done, f"Simulating {POLICIES[name].title} ({done + 1} of {len(missing)})")
+        finally:
+            job.cancel()  # if it has not begun and the visitor has moved on
+        results[key] = job.result()
+    status.empty()
+    return [results[key] for key in keys]
+
+
+def _digest(world: PatrolWorld, policy: str) -> Hashable:
+    return None if policy == BASELINE else find_policy_weights(world, policy).digest
+
+
+def _run(world: PatrolWorld, policy: str, episodes: int, seed: int) -> Result:
+    comparison = compare_policies(world, [policy], episodes, seed)
+    run = comparison.runs[policy]
+    return Result(
+        replace(run, node=run.node[:1].copy(), duty=run.duty[:1].copy()),
+        comparison.time_shares(policy),
+        comparison.time_shares(policy, free_only=True),
+        float((run.duty <= Duty.RETURNING).mean()),
+    )

@@ -1,0 +1,110 @@
+// One policy's pane: its running score, its map and its queue.
+
+import { createSheet } from "../../replay/static/canvas.js";
+import { create, partsOf, setAttribute, setText } from "../../replay/static/dom.js";
+import { countOf } from "../../replay/static/format.js";
+import { drawScene } from "./board.js";
+import { Duty, Episode } from "./episode.js";
+import { drawCategory, drawOverflow } from "./marks.js";
+import { describeLead } from "./steps.js";
+
+const GLYPH_PX = 26;
+
+/** A place in the queue, or the one beyond it into which calls overflow. */
+class Slot {
+  element = create("li", "slot");
+  #canvas = create("canvas", "");
+  #name = create("b", "");
+  #detail = create("span", "");
+  #drawn = null;
+
+  constructor() {
+    this.element.append(this.#canvas, this.#name, this.#detail);
+  }
+
+  /** `draw(sheet, center)` is called only if the state, the name or the theme has changed. */
+  show(theme, state, name, detail, draw) {
+    setAttribute(this.element, "data-state", state);
+    setText(this.#name, name);
+    setText(this.#detail, detail);
+    const look = `${theme.name} ${state} ${name}`;
+    if (look === this.#drawn) return;
+    this.#drawn = look;
+    const sheet = createSheet(GLYPH_PX, GLYPH_PX, null, this.#canvas);
+    draw?.(sheet, { x: GLYPH_PX / 2, y: GLYPH_PX / 2 });
+  }
+}
+
+export class Pane {
+  /** The scene last drawn. */
+  scene = null;
+
+  #parts;
+  #categories;
+  #slots;
+  #beyond = new Slot();
+  #sheet;
+
+  constructor(template, payload, policy) {
+    const [first] = payload.panes;
+    this.policy = policy;
+    this.episode = new Episode(payload, policy);
+    this.element = template.content.firstElementChild.cloneNode(true);
+    this.element.style.setProperty("--planner", policy.color);
+    this.element.setAttribute("aria-label", policy.title);
+    this.#categories = payload.categories;
+    this.#slots = Array.from({ length: payload.queue }, () => new Slot());
+
+    this.#parts = partsOf(this.element);
+    const { title, versus, canvas, slots, beyond } = this.#parts;
+    title.textContent = policy.title;
+    versus.textContent = policy === first ? "" : `vs. ${first.title}`;
+    canvas.setAttribute("aria-label", `Map of units and calls under ${policy.title}`);
+    slots.replaceChildren(...this.#slots.map((slot) => slot.element));
+    beyond.replaceChildren(this.#beyond.element);
+  }
+
+  /** Fit the sheet to the room that the page has given the map, and return that room. */
+  measure(theme) {
+    const { width, height } = this.#parts.map.getBoundingClientRect();
+    this.#sheet = createSheet(width, height, theme.paper, this.#parts.canvas);
+    return { width, height };
+  }
+
+  showScene(theme, board, ground, scene) {
+    const rankOf = (call) => this.#categories.length - 1 - call.category;
+    const waited = (call) => `waited ${countOf(call.waited, "step")}`;
+    const nameOf = (call) => (this.#categories.length > 1 ? this.#categories[call.category] : "Call");
+    this.scene = scene;
+    drawScene(this.#sheet, theme, board, ground, scene, rankOf);
+
+    this.#slots.forEach((slot, place) => {
+      const call = scene.queue[place];
+      const draw = (sheet, at) => drawCategory(sheet, theme, 10.5, at, rankOf(call), true);
+      if (call) slot.show(theme, "taken", nameOf(call), waited(call), draw);
+      else slot.show(theme, "empty", "", "empty");
+    });
+    const lost = scene.overflowed.at(-1);
+    const cross = (sheet, at) => drawOverflow(sheet, theme, 9, at);
+    if (lost) this.#beyond.show(theme, "lost", `${nameOf(lost)} lost`, waited(lost), cross);
+    else this.#beyond.show(theme, "none", "", "");
+
+    const { places, free } = this.#parts;
+    const freeUnits = scene.units.filter(({ duty }) => duty <= Duty.RETURNING).length;
+    setText(places, `${scene.queue.length} of ${this.#slots.length}`);
+    setAttribute(places, "data-tone", scene.queue.length === this.#slots.length ? "bad" : "");
+    setText(free, String(freeUnits));
+  }
+
+  /** Show a score against the first pane's, which for that pane is the same object. */
+  showScore(score, baseline) {
+    const { mean, overflows, reached, lead } = this.#parts;
+    const { text, tone } = describeLead(score.mean, baseline.mean);
+    setText(mean, score.mean?.toFixed(1) ?? "–");
+    setText(overflows, String(score.overflows));
+    setAttribute(overflows, "data-tone", this.scene.overflowed.length ? "bad" : "");
+    setText(reached, score.reached.toLocaleString("en-US"));
+    setText(lead, score === baseline ? "Baseline" : text);
+    setAttribute(lead, "data-tone", tone);
+  }
+}

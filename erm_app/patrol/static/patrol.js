@@ -1,0 +1,164 @@
+// The patrol replay: several policies' runs of one episode, on the replay player's clock.
+// That clock's "seconds" are steps here.
+
+import { Controls, offerFullScreen } from "../../replay/static/controls.js";
+import { partsOf } from "../../replay/static/dom.js";
+import { hostPlayer } from "../../replay/static/host.js";
+import { listenForKeys, listKeys } from "../../replay/static/keys.js";
+import { Playback } from "../../replay/static/playback.js";
+import { applyTheme } from "../../replay/static/theme.js";
+import { layOutBoard, paintBoard } from "./board.js";
+import { showLegend } from "./legend.js";
+import { Pane } from "./pane.js";
+import { stepDial } from "./steps.js";
+
+const STEPS_A_SECOND = 3;
+// A call that is over stays in view for this long, but for no more steps than keep the map clear.
+const LINGER_VIEWING_S = 1.5;
+const LONGEST_LINGER = 12;
+const SMALLEST_MAP_PX = 40;
+const MEANINGS = { back: "A step back or on", next: "Next overflow" };
+
+class PatrolPlayer {
+  #root;
+  #parts;
+  #playback = Object.assign(new Playback(), { speed: STEPS_A_SECOND });
+  #controls;
+  #resizes = new ResizeObserver(() => this.#arrange());
+  #listeners = new AbortController();
+
+  #payload = null;
+  #episodeId = null;
+  #theme = null;
+  #panes = [];
+  /** The map's layout and its painted ground, or null while there is no room for it. */
+  #board = null;
+  #ground = null;
+  #stale = true;
+  #request;
+
+  constructor(root, resume) {
+    const { signal } = this.#listeners;
+    this.#root = root;
+    this.#parts = partsOf(root);
+    this.#controls = new Controls(this.#parts, this.#playback, () => (this.#stale = true), signal);
+    if (resume) {
+      Object.assign(this.#playback, resume.playback);
+      this.#episodeId = resume.episodeId;
+    }
+    this.#offerTools(signal);
+    const scheme = matchMedia("(prefers-color-scheme: dark)");
+    scheme.addEventListener("change", () => this.#restyle(), { signal });
+    this.#resizes.observe(this.#parts.stage);
+    this.#request = requestAnimationFrame((now_ms) => this.#tick(now_ms, now_ms));
+  }
+
+  /** Show a payload in the page's present theme. Only other calls reset the clock. */
+  update(payload) {
+    const { paneTemplate, panes } = this.#parts;
+    if (payload.episode !== this.#episodeId) {
+      this.#episodeId = payload.episode;
+      const playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+      Object.assign(this.#playback, { time_s: 0, playing });
+    }
+    if (payload.id !== this.#payload?.id) {
+      this.#payload = payload;
+      this.#playback.end_s = payload.steps - 1;
+      this.#panes = payload.panes.map((policy) => new Pane(paneTemplate, payload, policy));
+      panes.replaceChildren(...this.#panes.map((pane) => pane.element));
+      this.#root.dataset.panes = this.#panes.length;
+    }
+    this.#restyle();
+  }
+
+  bookmark() {
+    return { episodeId: this.#episodeId, playback: { ...this.#playback } };
+  }
+
+  /** What was last drawn. */
+  probe() {
+    const panes = this.#panes.map(({ policy, scene }) => ({ name: policy.name, ...scene }));
+    return { time: this.#playback.time_s, playing: this.#playback.playing, panes };
+  }
+
+  destroy() {
+    cancelAnimationFrame(this.#request);
+    this.#listeners.abort();
+    this.#resizes.disconnect();
+  }
+
+  #offerTools(signal) {
+    const { full, help, keyList, keys } = this.#parts;
+    const toggleFull = offerFullScreen(this.#root, full, () => this.#restyle(), signal);
+    const showKeys = (shown) => {
+      keyList.hidden = !shown;
+      help.setAttribute("aria-expanded", shown);
+    };
+    const actions = {
+      ...this.#controls.actions,
+      full: () => toggleFull().catch(() => (full.disabled = true)),
+      help: () => showKeys(keyList.hidden),
+    };
+    full.addEventListener("click", actions.full, { signal });
+    help.addEventListener("click", actions.help, { signal });
+    keys.replaceChildren(...listKeys((name) => name in actions, MEANINGS));
+    listenForKeys(this.#root, actions, () => ({ pageKeys: true }), signal);
+    // A button that kept the focus after a mouse click would take the space bar.
+    const release = ({ detail, target }) => {
+      if (detail > 0 && target.closest("button")) this.#root.focus({ preventScroll: true });
+    };
+    this.#root.addEventListener("click", release, { signal });
+  }
+
+  #restyle() {
+    this.#theme = applyTheme(this.#root);
+    showLegend(this.#parts, this.#theme, this.#payload);
+    this.#arrange();
+  }
+
+  #arrange() {
+    const { graph, steps } = this.#payload;
+    const [{ width, height }] = this.#panes.map((pane) => pane.measure(this.#theme));
+    const fits = Math.min(width, height) >= SMALLEST_MAP_PX;
+    this.#board = fits ? layOutBoard(graph, width, height) : null;
+    if (!fits) return;
+    this.#ground = paintBoard(this.#theme, graph, this.#board);
+    const overflows = ({ policy, episode }) => ({ ...policy, overflowSteps: episode.overflowSteps });
+    this.#controls.load(stepDial(steps, this.#panes.map(overflows)));
+    this.#draw();
+  }
+
+  #tick(now_ms, before_ms) {
+    this.#request = requestAnimationFrame((next_ms) => this.#tick(next_ms, now_ms));
+    if (!this.#board) return;
+    if (this.#playback.playing) {
+      this.#playback.advance((now_ms - before_ms) / 1000);
+      this.#stale = true;
+    }
+    if (this.#stale) this.#draw();
+  }
+
+  #draw() {
+    const { time_s: time, speed } = this.#playback;
+    const linger = Math.min(LINGER_VIEWING_S * speed, LONGEST_LINGER);
+    const scores = this.#panes.map((pane) => pane.episode.scoreAt(time));
+    this.#panes.forEach((pane, index) => {
+      pane.showScene(this.#theme, this.#board, this.#ground, pane.episode.sceneAt(time, linger));
+      pane.showScore(scores[index], scores[0]);
+    });
+    this.#controls.refresh();
+    this.#stale = false;
+  }
+}
+
+function mountPatrol(element, payload, { resume }) {
+  const player = new PatrolPlayer(element, resume);
+  player.update(payload);
+  Object.defineProperty(element, "probe", { value: () => player.probe(), configurable: true });
+  return player;
+}
+
+/** Streamlit calls this on mounting, and again whenever the data or the theme changes. */
+export function renderPatrol(component) {
+  return hostPlayer(component, mountPatrol, component.data);
+}
