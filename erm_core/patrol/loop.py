@@ -21,7 +21,7 @@ from erm_core.patrol.policies import Brain
 from erm_core.patrol.world import Chance, Ground, PatrolWorld
 
 OVERFLOW_PENALTY = 2.0  # the paper's alpha: an overflow costs so many times its wait
-LOST_CALL_STEPS = 15.0  # and these too, or policies learn to shed the calls that are far away
+LOST_CALL_STEPS = 15.0  # and these too, or policies learn to shed calls
 MOVED, CALLED, SENT = 0, 1, 2  # the moments of a step at which the state is recorded
 STILL_WAITING, OVERFLOWED = -1, -2  # in place of a unit
 

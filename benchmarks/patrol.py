@@ -1,0 +1,71 @@
+"""The shipped patrol policies beside the paper's: `python -m benchmarks.patrol`."""
+
+import time
+
+from benchmarks.targets import Target, report
+from erm_core.patrol.comparison import compare_policies
+from erm_core.patrol.policies import (
+    LEARNED,
+    POLICIES,
+    find_policy_weights,
+    trained_group_weights,
+)
+from erm_core.patrol.setting import list_settings, load_setting
+from erm_core.patrol.world import make_patrol_world
+
+# Table 1 of the paper: mean response and overflows
+PAPER = {
+    "high-volume": {"heuristic": (10.0, 131), "joint": (8.09, 79.8)},
+    "low-volume": {"heuristic": (7.07, 6.63), "joint": (5.95, 3.69)},
+}
+
+
+def measure_setting(name: str) -> list[Target]:
+    world = make_patrol_world(load_setting(name))
+    result = compare_policies(world, list(POLICIES))
+    for policy in POLICIES:
+        mean, overflows, q75, q95, _ = result.overall(policy)
+        print(f"| `{name}` | `{policy}` | {mean:.2f} | {overflows:.1f} | {q75:g} | {q95:g} |")
+    started = time.perf_counter()
+    compare_policies(world, ["joint"])
+    seconds = time.perf_counter() - started
+    trained_s = sum(find_policy_weights(world, policy).card.curve[-1].cpu_s for policy in LEARNED)
+    targets = [
+        Target(f"{name}, 100 episodes of joint", seconds, "s", most=30),
+        Target("... all three policies trained in", trained_s / 60, "CPU minutes", most=20),
+    ]
+    if name in PAPER:
+        ours, (mean, overflows) = result.overall("heuristic"), PAPER[name]["heuristic"]
+        targets += [
+            Target("... heuristic's mean", 100 * (ours[0] / mean - 1), "% off", -3, 3),
+            Target("... its overflows", 100 * (ours[1] / overflows - 1), "% off", -15, 15),
+        ]
+        ours, (mean, overflows) = result.overall("joint"), PAPER[name]["joint"]
+        targets += [
+            Target("... joint's mean", ours[0], "steps", most=mean),
+            Target("... its overflows", ours[1], "an episode", most=overflows),
+        ]
+    return targets
+
+
+def measure_equity() -> Target:
+    setting, gaps = load_setting("equity"), {}
+    weights = trained_group_weights(make_patrol_world(setting), "joint")
+    for policy, weight in [("heuristic", 1), *(("joint", weight) for weight in weights)]:
+        world = make_patrol_world(setting.replace(group_weight=weight))
+        result = compare_policies(world, [policy])
+        parts = [result.overall(policy), *result.by_group(policy).values()]
+        gap = gaps[weight] = result.group_gap(policy)
+        cells = " | ".join(f"{part.mean_response:.2f} ({part.overflows:.1f})" for part in parts)
+        print(f"| `{policy}` | {weight:g} | {cells} | {gap.estimate:.2f} ± {gap.margin:.2f} |")
+    narrowed = gaps[1].low - max(abs(gaps[4].low), abs(gaps[4].high))
+    return Target("equity, weight 4 narrows the gap by at least", narrowed, "steps", least=0)
+
+
+def main() -> None:
+    targets = [target for name in list_settings() for target in measure_setting(name)]
+    report([*targets, measure_equity()])
+
+
+if __name__ == "__main__":
+    main()
