@@ -84,7 +84,9 @@ def trade_chart(rule: Trade, curve: list[Trade], chosen: float) -> go.Figure:
         340,
         xaxis={
             "title": "Gap: how many steps longer quiet places wait than busy ones",
+            "zeroline": True,
             "zerolinecolor": NEUTRAL,
+            "rangemode": "tozero",
         },
         yaxis={"title": "Mean response of all calls, steps"},
     )

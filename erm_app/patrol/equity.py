@@ -65,7 +65,7 @@ def show_equity(choice: Choice, world: PatrolWorld) -> None:
     st.caption(
         "The group weight is how many times a quiet place’s wait counts in training. Each weight "
         "is a training of its own, and the ranges cover the chance of the calls, not that of "
-        "training. Upright whiskers are the range of the difference from the rule of thumb."
+        "training. Upright whiskers are for the difference from the rule of thumb."
     )
 
 

@@ -8,8 +8,7 @@ import streamlit as st
 from plotly.subplots import make_subplots
 
 from erm_app.charts.base import new_figure
-from erm_app.colors import NEUTRAL, css
-from erm_app.maps.scales import HEAT, NOTHING
+from erm_app.colors import NEUTRAL, css, rgba
 from erm_app.panels.chart import show_chart
 from erm_app.patrol.outline import find_borders
 from erm_app.patrol.runs import Result
@@ -19,6 +18,9 @@ from erm_core.patrol.graph import BeatGraph
 from erm_core.patrol.policies import POLICIES
 
 PERCENTS = (0.1, 0.3, 1, 3, 10, 30)  # the scale, which is logarithmic and ends at these
+# One hue, so that more stands out more on light and dark, with or without color vision
+HUE, OPACITIES = "#ee5a12", (8, 24, 58, 120, 200, 255)
+CALLS_TITLE = "<b>Calls</b><br>where they come from"
 ABREAST = 3
 MAP_PX, TITLE_PX = 400, 90  # about, on a laptop
 
@@ -40,7 +42,7 @@ def show_places(graph: BeatGraph, results: dict[str, Result]) -> None:
         f"Units spend half of their {'free ' * free}time in {halves}. Half of the calls come "
         f"from {_half(graph.share)} of the {len(graph)} places."
     )
-    maps = {"<b>Calls</b><br>where they come from": graph.share}
+    maps = {CALLS_TITLE: graph.share}
     for name, result in results.items():
         title = f"<b>{POLICIES[name].title}</b><br>free {result.free_share:.0%} of the time"
         maps[title] = shares[name]
@@ -87,7 +89,7 @@ def places_chart(graph: BeatGraph, maps: dict[str, Floats]) -> go.Figure:
     figure.update_yaxes(visible=False, range=(-0.6, height - 0.4), constrain="domain")
     labels = [f"{percent:g}%" for percent in PERCENTS]
     scale = {
-        "colorscale": [css(color) for color in (NOTHING, *HEAT)],
+        "colorscale": [css(rgba(HUE, alpha)) for alpha in OPACITIES],
         "cmin": np.log10(PERCENTS[0]),
         "cmax": np.log10(PERCENTS[-1]),
         "colorbar": {

@@ -9,7 +9,7 @@ from erm_app.patrol.charts import learning_charts, parts_chart
 from erm_app.patrol.choice import Choice
 from erm_app.patrol.equity import show_equity
 from erm_app.patrol.parts import parts_table, split, urgency_warning
-from erm_app.patrol.places import show_places
+from erm_app.patrol.places import CALLS_TITLE, places_chart, show_places
 from erm_app.patrol.replay import show_replay
 from erm_app.patrol.runs import is_ready, run_entries
 from erm_app.patrol.words import verdict
@@ -19,11 +19,14 @@ from erm_core.patrol.comparison import PatrolComparison
 from erm_core.patrol.policies import BASELINE, POLICIES, find_policy_weights
 from erm_core.patrol.world import STEPS, PatrolWorld
 
+_VIEW = "patrol view"  # the open tab, which is in the session only while a result is shown
+
 
 def show_results(choice: Choice, world: PatrolWorld) -> None:
     names = [name for name in choice.policies if is_ready(world, name)] or [BASELINE]
     every = list(dict.fromkeys([BASELINE, *names]))  # the rule of thumb is the warning's yardstick
-    found = run_entries([(world, name) for name in every], choice.episodes, choice.seed)
+    preview = None if _VIEW in st.session_state else lambda: _show_setting(choice, world)
+    found = run_entries([(world, name) for name in every], choice.episodes, choice.seed, preview)
     if found is None:
         return
     results = dict(zip(every, found, strict=True))
@@ -46,7 +49,7 @@ def show_results(choice: Choice, world: PatrolWorld) -> None:
         ),
         "Speed and equity": lambda: show_equity(choice, world),
     }
-    tabs = st.tabs(list(views), key="patrol view", on_change="rerun")
+    tabs = st.tabs(list(views), key=_VIEW, on_change="rerun")
     for tab, show in zip(tabs, views.values(), strict=True):
         if tab.open:
             with tab:
@@ -58,6 +61,11 @@ def credit_sources(world: PatrolWorld) -> None:
     if world.city and world.city.sources:
         sources = " ".join(f"{source.rstrip('.')}." for source in world.city.sources)
         st.caption(plain(f"The beats are cut from {world.city.title}. {sources}"))
+
+
+def _show_setting(choice: Choice, world: PatrolWorld) -> None:
+    st.markdown(plain(_describe(choice, world)))
+    show_chart(places_chart(world.graph, {CALLS_TITLE: world.graph.share}))
 
 
 def _describe(choice: Choice, world: PatrolWorld) -> str:

@@ -1,7 +1,7 @@
 """Patrol runs for the page: cached by their inputs, with progress, and open to being canceled."""
 
 import time
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
@@ -50,8 +50,11 @@ def is_ready(world: PatrolWorld, policy: str) -> bool:
     return True
 
 
-def run_entries(entries: Sequence[Entry], episodes: int, seed: int) -> list[Result] | None:
-    """Each entry's result, or None if the visitor canceled."""
+def run_entries(
+    entries: Sequence[Entry], episodes: int, seed: int, preview: Callable[[], None] | None = None
+) -> list[Result] | None:
+    """Each entry's result, or None if the visitor canceled. `preview` fills a page that would
+    otherwise be empty during the wait."""
     keys = [(w.layout, name, _digest(w, name), episodes, seed) for w, name in entries]
     results = {key: result for key in keys if (result := _results.get(key))}
     missing = {key: entry for key, entry in zip(keys, entries, strict=True) if key not in results}
@@ -62,18 +65,24 @@ def run_entries(entries: Sequence[Entry], episodes: int, seed: int) -> list[Resu
             st.button("Run", type="primary", on_click=st.session_state.pop, args=("canceled",))
         return None
 
-    started, bar = time.monotonic(), None
+    started, bar, said = time.monotonic(), None, ""
 
     def show(done: int, doing: str) -> None:
-        nonlocal bar
+        nonlocal bar, said
         elapsed_s = time.monotonic() - started
         if bar is None and elapsed_s > QUIET_S:
-            with status.container(horizontal=True, vertical_alignment="center"):
+            waiting = status.container()
+            with waiting.container(horizontal=True, vertical_alignment="center"):
                 bar = st.progress(0.0)
                 cancel = partial(st.session_state.update, canceled=request)
                 st.button("Cancel", key=f"cancel {request}", on_click=cancel)
-        if bar is not None:
-            text = f"{doing}, {elapsed_s:.0f} s so far. Anything shown below is from before."
+            if preview:
+                with waiting:
+                    preview()
+        stale = "" if preview else " Anything shown below is from before."
+        text = f"{doing}, {elapsed_s:.0f} s so far.{stale}"
+        if bar is not None and text != said:  # any oftener, and a slow browser draws nothing else
+            said = text
             bar.progress(done / len(missing), text)
 
     if missing:

@@ -189,3 +189,8 @@ def test_a_weight_for_an_unknown_district_can_be_removed():
     labeled(app.multiselect, "Districts that count for more").unselect("Atlantis").run()
     assert not app.error
     assert scenario_of(app).planners == {}
+
+
+def test_patrol_is_linked_at_the_foot_of_a_page_and_not_in_its_menu():
+    links = [link.proto.label for link in open_page("Scenario").get("page_link")]
+    assert links == [*frame.PAGES, "Also here: police patrol and dispatch"]

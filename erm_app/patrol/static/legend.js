@@ -17,6 +17,8 @@ export function showLegend({ unitLegend, mapLegend }, theme, { categories, graph
   const place = (busy) => (sheet) => {
     sheet.fillStyle = placeFill(theme, busy);
     sheet.fillRect(4, 2, 16, 16);
+    Object.assign(sheet, { strokeStyle: theme.muted, lineWidth: 0.5 });
+    sheet.strokeRect(4, 2, 16, 16);
   };
   const border = (sheet, { y }) => drawBorder(sheet, theme, { x: 3, y }, { x: 21, y });
   const names = categories.length > 1 ? categories.toReversed() : ["Call"];

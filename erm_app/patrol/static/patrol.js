@@ -18,6 +18,8 @@ const LINGER_VIEWING_S = 1.5;
 const LONGEST_LINGER = 12;
 const SMALLEST_MAP_PX = 40;
 const MEANINGS = { back: "A step back or on", next: "Next overflow" };
+// Opening another tab of the page unloads this module, so the moment that was left is kept outside.
+const LEFT = Symbol.for("erm-planner.patrol");
 
 class PatrolPlayer {
   #root;
@@ -82,6 +84,7 @@ class PatrolPlayer {
   }
 
   destroy() {
+    globalThis[LEFT] = this.bookmark();
     cancelAnimationFrame(this.#request);
     this.#listeners.abort();
     this.#resizes.disconnect();
@@ -160,5 +163,5 @@ function mountPatrol(element, payload, { resume }) {
 
 /** Streamlit calls this on mounting, and again whenever the data or the theme changes. */
 export function renderPatrol(component) {
-  return hostPlayer(component, mountPatrol, component.data);
+  return hostPlayer(component, mountPatrol, component.data, { resume: globalThis[LEFT] });
 }
