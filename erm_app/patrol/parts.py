@@ -79,17 +79,19 @@ def urgency_warning(comparison: PatrolComparison) -> str | None:
     usual, harms = urgent.overall(BASELINE), []
     for name in (name for name in urgent.runs if POLICIES[name].learns_dispatch):
         ours, change = urgent.overall(name), urgent.response_change(name)
-        if _is_worse(change) or _is_worse(urgent.overflow_change(name)):
+        title, lost = POLICIES[name].title, f"{ours.overflows:.1f}, against {usual.overflows:.1f}"
+        if _is_worse(change):
             harms.append(
-                f"Under {POLICIES[name].title} they are reached {pace_text(change)}, and "
-                f"{ours.overflows:.1f} overflow, against {usual.overflows:.1f}."
+                f"{title} is slower to {label} calls than the rule of thumb: they are reached "
+                f"{pace_text(change)}, and their overflows are {lost}."
             )
-    if not harms:
-        return None
-    return (
-        f"{label} calls fare worse than under the rule of thumb. {' '.join(harms)} Learned "
-        "dispatch lowers the total wait, and knows no priorities."
-    )
+        elif _is_worse(urgent.overflow_change(name)):
+            harms.append(
+                f"{title} lets more {label} calls overflow than the rule of thumb: {lost}. The "
+                f"rest are reached {pace_text(change)}."
+            )
+    reason = "The learned dispatcher lowers the total wait, and knows no priorities."
+    return " ".join([*harms, reason]) if harms else None
 
 
 def _among(comparison: PatrolComparison, wanted: Bools) -> PatrolComparison:

@@ -13,7 +13,8 @@ from erm_app.patrol.parts import parts_table, split, urgency_warning
 from erm_core.memo import Memo
 from erm_core.patrol.comparison import compare_policies
 from erm_core.patrol.graph import two_squares
-from erm_core.patrol.policies import find_policy_weights
+from erm_core.patrol.loop import OVERFLOWED
+from erm_core.patrol.policies import find_policy_weights, trained_group_weights
 from erm_core.patrol.setting import load_setting
 from erm_core.patrol.world import make_patrol_world
 from erm_core.weights import pack_weights, weights_folder
@@ -93,7 +94,8 @@ def test_one_group_leads_on_to_the_trade_at_each_trained_weight():
     app.session_state["patrol view"] = "Speed and equity"
     next(button for button in app.button if "See the trade" in button.label).click().run()
     assert not app.exception
-    assert len(app.table[0].value) == 6
+    weights = trained_group_weights(make_patrol_world(load_setting("equity")), "joint")
+    assert len(app.table[0].value) == 1 + len(weights)
     app.session_state["patrol view"] = "Speed and equity"
     app.selectbox[1].set_value(4.0).run()
     assert "counts quiet places 4× instead of 1×" in words(app.markdown)
@@ -130,6 +132,16 @@ def test_slower_urgent_calls_are_pointed_out(category, warned):
     slowed, same = (urgent, routine) if warned else (routine, urgent)
     assert slowed == "+2.00 (+2.00 to +2.00)"
     assert same.startswith("no clear difference")
+
+
+def test_more_urgent_overflows_are_pointed_out_though_they_flatter_the_mean():
+    comparison = compare_policies(high_volume(), ["heuristic"], episodes=3)
+    usual = comparison.runs["heuristic"]
+    calls = usual.calls.copy()
+    calls["unit"][(calls["category"] == 1) & (calls["response"] > 8)] = OVERFLOWED
+    both = {"heuristic": usual, "dispatch": replace(usual, calls=calls)}
+    warning = urgency_warning(replace(comparison, runs=both))
+    assert warning.startswith("Learned dispatch lets more Urgent calls overflow")
 
 
 def test_borders_go_around_and_between_the_beats():
