@@ -2,7 +2,7 @@
 
 from erm_core.analysis.paired import Difference
 from erm_core.patrol.comparison import PatrolComparison
-from erm_core.patrol.policies import POLICIES
+from erm_core.patrol.policies import BASELINE, POLICIES
 
 
 def steps_text(value: float | None) -> str:
@@ -17,7 +17,7 @@ def verdict(comparison: PatrolComparison) -> str:
     change, lost = comparison.response_change(best), comparison.overflow_change(best)
     if change is None or lost is None:
         return f"{title} answered no call to compare."
-    overflows = f"{figures.overflows:.1f} of {figures.calls:,.0f} calls overflow the queue"
+    overflows = f"{figures.overflows:.1f} of an episode's {figures.calls:,.0f} calls overflow"
     if best == baseline:
         return (
             f"{title} reaches calls in {steps_text(figures.mean_response)} steps on average, "
@@ -25,7 +25,7 @@ def verdict(comparison: PatrolComparison) -> str:
         )
     against = f"{comparison.overall(baseline).overflows:.1f}"
     unclear = " (no clear difference)" if lost.low is not None and not lost.is_clear else ""
-    pace = _pace(change, POLICIES[baseline].title.lower())
+    pace = _pace(change, "the " * (baseline == BASELINE) + POLICIES[baseline].title.lower())
     return f"{title} {pace}; {overflows}, against {against}{unclear}."
 
 
@@ -36,4 +36,4 @@ def _pace(change: Difference, baseline: str) -> str:
     if not change.is_clear:
         return f"shows no clear difference in response from {baseline}"
     low, high = sorted((abs(change.low), abs(change.high)))
-    return f"reaches calls {amount} on average than {baseline} ({low:.2f} to {high:.2f})"
+    return f"reaches calls {amount} than {baseline} on average ({low:.2f} to {high:.2f})"

@@ -12,7 +12,7 @@ COUNT_COLORS = """canvas => {
 
 def test_the_replay_plays_with_its_queues_and_ends_on_the_simulators_figures(visit):
     page = visit.open("patrol?episodes=4").page
-    expect(visit.headline()).to_contain_text("overflow the queue")
+    expect(visit.headline()).to_contain_text("calls overflow")
     panes = page.locator(".erm-patrol .pane")
     expect(panes.locator("h3")).to_have_text(["Rule of thumb", "Learned together"])
     started = visit.replay()["time"]
