@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Quicker than leaving it to pip: this uses every core, and skips what is seldom imported.
 COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/(tests|torch|sympy|networkx)/' .venv/lib || true
 
-.PHONY: run setup test lint test-js test-python kernels cities weights patrol-weights
+.PHONY: run setup test lint test-js test-python kernels benchmarks cities weights patrol-weights
 
 run: setup
 	$(BIN)/erm app $(ARGS)
@@ -36,11 +36,15 @@ endif
 # One short run first fills the kernel cache, so that the tests' processes do not each compile it.
 kernels: .venv/.installed
 	$(BIN)/python -m erm_app.warmup
+	$(BIN)/python -m erm_app.warmup patrol
 	$(BIN)/python -c 'import erm_core as e; e.compare(e.Scenario(city="seattle", hours=2), \
 		["hierarchical", "decentralized", "compliance-table"])'
 
 test-python: .venv/.installed-dev kernels
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
+
+benchmarks: .venv/.installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
 
 cities: setup
 	$(BIN)/python -m scripts.build_cities

@@ -8,8 +8,6 @@ and 15 more the first time, to train the learned planners for these cities.
 import argparse
 import time
 
-import torch
-
 from benchmarks.settings import SETTINGS, world
 from benchmarks.targets import Target, report
 from erm_core import Comparison, InputError
@@ -23,6 +21,7 @@ from erm_core.training.planner import Options
 
 BASELINE, OURS, UNTRAINED = "static-best", "move-up", "learned, untrained"
 BUDGETS = {"crashes": 3, "medical": 8, "seattle": 9}
+BEST_STATIC_S = {"crashes": 159.4, "medical": 220.9, "seattle": 121.8}  # of another search
 LEAST_GAINS = {"crashes": 4, "medical": 15, "seattle": 22}  # percent
 
 
@@ -55,7 +54,6 @@ def train_missing(setting: str, names: list[str]) -> None:
 
 def add_untrained(result: Comparison) -> Comparison:
     """Both of `learned`'s levels, with the weights that training starts from."""
-    torch.manual_seed(1)
     played, trainer = result.world, TRAINERS["learned"](result.world, Options())
     planner = Learned(played.briefing, None, played.planner_rng(1), trainer.weights(99))
     run = simulate(planner, played.draw_calls(1), played.outages)
@@ -84,7 +82,9 @@ def main() -> None:
             all(other[key] < ours[key] for key in ("mean_response_s", "moves_per_unit_day"))
             for other in result.figures.values()
         )
+        behind = 100 * (result.figures[BASELINE]["mean_response_s"] / BEST_STATIC_S[setting] - 1)
         targets += [
+            Target(f"{setting}, {BASELINE}", behind, "% behind the reference", most=1),
             Target(f"{setting}, mean", gain(result), "% lower", least=LEAST_GAINS[setting]),
             Target(f"{setting}, moves", ours["moves_per_unit_day"], "", most=BUDGETS[setting]),
             Target(f"{setting}, planners both faster and lighter", better, "", most=0),

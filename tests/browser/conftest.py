@@ -16,8 +16,13 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def dashboard(tmp_path_factory):
-    with serve(tmp_path_factory.mktemp("dashboard")) as (_, url):
+def dashboard_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("dashboard")
+
+
+@pytest.fixture(scope="session")
+def dashboard(dashboard_folder):
+    with serve(dashboard_folder) as (_, url):
         yield url
 
 

@@ -14,9 +14,9 @@ HOSTILE = "<img src=x onerror=alert(1)> **b** [a](x)"
 
 
 @pytest.fixture
-def town(dashboard, tmp_path_factory, monkeypatch):
+def town(dashboard_folder, monkeypatch):
     """A scenario for the address, on a small city that the dashboard has during the test."""
-    monkeypatch.setenv("ERM_DATA_DIR", str(tmp_path_factory.getbasetemp() / "dashboard0"))
+    monkeypatch.setenv("ERM_DATA_DIR", str(dashboard_folder))
     city = make_town()
     name = keep_city(replace(city, stations=replace(city.stations, names=(HOSTILE, *"BCDEF"))))
     scenario = Scenario(city=name, replications=20).to_toml().encode()
