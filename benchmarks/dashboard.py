@@ -54,7 +54,7 @@ def first_map_s(visit: Visit) -> float:
 def control_s(visit: Visit) -> float:
     """The median time from a click on a preset to its name in the headline."""
     seconds = []
-    for preset in ["Rush hour", "Game day", "Three breakdowns", "Ordinary day"] * 2:
+    for preset in ["Rush hour", "Game day", "Three failures", "Ordinary day"] * 2:
         visit.page.wait_for_timeout(1000)
         button = visit.page.get_by_role("button", name=preset).locator("visible=true")
         seconds.append(button.evaluate(TIME_A_CLICK, f"{preset}: 24 hours"))
@@ -71,7 +71,7 @@ def frames_a_second(visit: Visit) -> float:
 
 
 def injected_event_s(visit: Visit) -> float:
-    """The longest time from confirming a failure or a surge to the new runs being on screen."""
+    """The longest time from confirming a failure or a spike to the new runs being on screen."""
     player, seconds = visit.page.locator(".erm-player"), []
     for hour, key in enumerate("usus", 10):
         visit.page.get_by_label("Time", exact=True).fill(str(hour * 3600))

@@ -15,7 +15,7 @@ from erm_core.simulation.world import DEFAULT_START
 
 TUESDAY, FRIDAY, SATURDAY = 1, 4, 5
 DOWNTOWN_SHARE, INNER_CITY_SHARE = 0.12, 0.35  # of the city's calls
-BREAKDOWNS = 3
+FAILURES = 3
 REPLICATIONS = 20
 RECORDED_DAYS = 21  # about as much work as the repeats of one simulated day
 
@@ -88,9 +88,9 @@ def _game(city: City) -> list[Spike]:
     return [Spike(**area, start_hour=14, hours=6, factor=5, name="Stadium crowd")]
 
 
-def _breakdowns(units: int) -> list[Failure]:
+def _failures(units: int) -> list[Failure]:
     """Each planner posts its units differently, so these are spread evenly over the fleet."""
-    count = min(BREAKDOWNS, units)
+    count = min(FAILURES, units)
     return [
         Failure(unit=(2 * i + 1) * units // (2 * count) + 1, start_hour=9 + i, hours=8)
         for i in range(count)
@@ -147,10 +147,10 @@ PRESETS = {
         SATURDAY,
         spikes=_game,
     ),
-    "three-breakdowns": Preset(
-        "Three breakdowns",
+    "three-failures": Preset(
+        "Three failures",
         "Three units go out of service in the morning, for eight hours each.",
         TUESDAY,
-        failures=_breakdowns,
+        failures=_failures,
     ),
 }

@@ -19,7 +19,7 @@ from erm_core.simulation.world import World, make_world
 Step = dict[str, Any]
 
 FIXED, MOVE_UP = PLANNERS = ("static-best", "move-up")
-ORDINARY, GAME, BREAKDOWNS = DAYS = ("ordinary-day", "game-day", "three-breakdowns")
+ORDINARY, GAME, FAILURES = DAYS = ("ordinary-day", "game-day", "three-failures")
 CITY, RESULT = "The city", "The result"
 WAITING = "Still simulating. The story goes on by itself in a moment."
 
@@ -91,8 +91,8 @@ class Story:
 
 
 def _title(world: World) -> str:
-    """A fleet of one or two cannot have three breakdowns."""
-    return "Breakdowns" if 0 < len(world.scenario.failures) < 3 else world.scenario.name
+    """A fleet of one or two cannot have three failures."""
+    return "Failures" if 0 < len(world.scenario.failures) < 3 else world.scenario.name
 
 
 def _ordinary_scenes(world: World) -> list[tuple[str, float, float]]:
@@ -116,7 +116,7 @@ def _game_scenes(world: World) -> list[tuple[str, float, float]]:
     ]  # fmt: skip
 
 
-def _breakdown_scenes(world: World) -> list[tuple[str, float, float]]:
+def _failure_scenes(world: World) -> list[tuple[str, float, float]]:
     failures = world.scenario.failures
     first, last = failures[0].start_hour, failures[-1].start_hour
     return [
@@ -126,7 +126,7 @@ def _breakdown_scenes(world: World) -> list[tuple[str, float, float]]:
     ]  # fmt: skip
 
 
-_SCENES = {ORDINARY: _ordinary_scenes, GAME: _game_scenes, BREAKDOWNS: _breakdown_scenes}
+_SCENES = {ORDINARY: _ordinary_scenes, GAME: _game_scenes, FAILURES: _failure_scenes}
 
 
 def _city_steps(world: World) -> list[Step]:

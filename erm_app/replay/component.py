@@ -29,7 +29,7 @@ def show_player(
 ) -> tuple[str, float] | None:
     """Show the player. Its clock and camera carry on for as long as the payload's ground does.
 
-    The viewer's failures and surges join the scenario before the page is drawn again. Returns the
+    The viewer's failures and spikes join the scenario before the page is drawn again. Returns the
     planner and the moment of a pane, just after its "Advise from here" is pressed.
     """
     last = injection.last_injected()

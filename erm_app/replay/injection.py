@@ -1,4 +1,4 @@
-"""Failures and surges that a viewer adds to the scenario from the paused replay."""
+"""Failures and spikes that a viewer adds to the scenario from the paused replay."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ class _FailureRequest(StrictModel):
     unit: int
 
 
-class _SurgeRequest(StrictModel):
+class _SpikeRequest(StrictModel):
     time_s: float
     hours: float
     lon: float
@@ -34,12 +34,12 @@ class _SurgeRequest(StrictModel):
 
 
 def read_event(world: World, request: Any) -> Injected:
-    """The event that the browser asks for. A surge is unannounced, so the past stays as it was."""
-    if not isinstance(request, dict) or request.get("kind") not in ("failure", "surge"):
-        raise InputError(f"{SOURCE} is neither a failure nor a surge. Reload the page.")
+    """The event that the browser asks for. A spike is unannounced, so the past stays as it was."""
+    if not isinstance(request, dict) or request.get("kind") not in ("failure", "spike"):
+        raise InputError(f"{SOURCE} is neither a failure nor a spike. Reload the page.")
     fails = request["kind"] == "failure"
     given = {key: value for key, value in request.items() if key != "kind"}
-    stated = validate(_FailureRequest if fails else _SurgeRequest, given, SOURCE).model_dump()
+    stated = validate(_FailureRequest if fails else _SpikeRequest, given, SOURCE).model_dump()
     time_s = stated.pop("time_s")
     if not 0 <= time_s < world.briefing.duration_s:
         raise InputError("That moment is outside the scenario. Go to a time before its end.")
@@ -49,10 +49,10 @@ def read_event(world: World, request: Any) -> Injected:
         if failure.unit > (units := world.briefing.units):
             raise InputError(f"There is no unit {failure.unit}. Choose one from 1 to {units}.")
         return failure
-    surge = validate(Spike, stated | {"announced": False, "name": "Surge"}, SOURCE)
-    if not place_spike(world.city, surge).cover.any():
+    spike = validate(Spike, stated | {"announced": False, "name": "Surprise spike"}, SOURCE)
+    if not place_spike(world.city, spike).cover.any():
         raise InputError(f"That spot is outside {world.city.title}. Choose one in the city.")
-    return surge
+    return spike
 
 
 def inject(request: Any, replication: int) -> str:
@@ -67,8 +67,8 @@ def inject(request: Any, replication: int) -> str:
         return f"Unit {event.unit} is out {span}. Press Play."
     added = int((world.draw_calls(replication)["spike"] == len(world.spikes) - 1).sum())
     if not added:
-        return "The surge adds no call: few come from there then. Try a larger or stronger one."
-    return f"The surge adds {counted(added, 'simulated call')}, {span}. Press Play."
+        return "The spike adds no call: few come from there then. Try a larger or stronger one."
+    return f"The spike adds {counted(added, 'simulated call')}, {span}. Press Play."
 
 
 def last_injected() -> Injected | None:
@@ -86,7 +86,7 @@ def undo() -> str:
 
 
 def describe(event: Injected) -> str:
-    return f"the failure of unit {event.unit}" if isinstance(event, Failure) else "the surge"
+    return f"the failure of unit {event.unit}" if isinstance(event, Failure) else "the spike"
 
 
 def _key(event: Injected) -> str:

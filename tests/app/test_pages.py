@@ -57,7 +57,7 @@ def test_the_regions_slider_changes_the_scenario():
 
 def test_a_refused_change_is_explained_and_loses_nothing():
     app = open_page("Scenario")
-    labeled(app.button, "Three breakdowns").click().run()
+    labeled(app.button, "Three failures").click().run()
     before = scenario_of(app)
     labeled(app.number_input, "Units").set_value(41).run()
     assert "more than the 40 places" in app.error[0].value

@@ -39,8 +39,8 @@ def test_downtown_is_the_busiest_spot_and_the_stadium_is_beside_it():
 
 
 @pytest.mark.parametrize("units", [1, 2, 3, 4, 28])
-def test_breakdowns_strike_different_units_of_the_scenarios_fleet(units):
-    failures = apply("three-breakdowns", make_town(), fleet={"units": units}).failures
+def test_failures_strike_different_units_of_the_scenarios_fleet(units):
+    failures = apply("three-failures", make_town(), fleet={"units": units}).failures
     assert len({failure.unit for failure in failures} & set(range(1, units + 1))) == min(units, 3)
 
 

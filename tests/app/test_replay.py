@@ -20,12 +20,12 @@ TOWN = make_town()
 WORLD = world_of(TOWN)
 NOON_S = 12 * 3600 + 7
 FAILURE = {"kind": "failure", "time_s": NOON_S, "unit": 2, "hours": 8}
-SURGE = {"kind": "surge", "time_s": NOON_S, "hours": 4, "radius_miles": 2, "factor": 10} | {
+SPIKE = {"kind": "spike", "time_s": NOON_S, "hours": 4, "radius_miles": 2, "factor": 10} | {
     key: spike_at(TOWN, 1, 1)[key] for key in ("lon", "lat")
 }
 
 
-@pytest.mark.parametrize(("key", "asked"), [("failures", FAILURE), ("spikes", SURGE)])
+@pytest.mark.parametrize(("key", "asked"), [("failures", FAILURE), ("spikes", SPIKE)])
 def test_an_injected_event_changes_the_future_alone(key, asked):
     changed = world_of(TOWN, **{key: [read_event(WORLD, asked)]})
     before, after = (run_planners(world, ["static-best", "move-up"]) for world in (WORLD, changed))
@@ -41,17 +41,17 @@ def test_an_injected_event_changes_the_future_alone(key, asked):
 @pytest.mark.parametrize(
     ("asked", "problem"),
     [
-        (None, "neither a failure nor a surge"),
-        (FAILURE | {"kind": ["failure"]}, "neither a failure nor a surge"),
+        (None, "neither a failure nor a spike"),
+        (FAILURE | {"kind": ["failure"]}, "neither a failure nor a spike"),
         (FAILURE | {"unit": 5}, "no unit 5. Choose one from 1 to 4"),
         (FAILURE | {"unit": 1.5}, "unit should be"),
         (FAILURE | {"hours": 0}, "hours should be greater than 0"),
         (FAILURE | {"time_s": -1}, "outside the scenario"),
         (FAILURE | {"time_s": 86400}, "outside the scenario"),
-        (SURGE | {"time_s": float("nan")}, "time_s should be a finite"),
-        (SURGE | {"lat": 10}, "outside Testville"),
-        (SURGE | {"factor": 1e9}, "factor should be"),
-        (SURGE | {"announced": True}, "announced is not a known key"),
+        (SPIKE | {"time_s": float("nan")}, "time_s should be a finite"),
+        (SPIKE | {"lat": 10}, "outside Testville"),
+        (SPIKE | {"factor": 1e9}, "factor should be"),
+        (SPIKE | {"announced": True}, "announced is not a known key"),
     ],
 )
 def test_what_the_browser_sends_is_checked(asked, problem):

@@ -70,7 +70,7 @@ def test_the_demo_plays_to_its_end_by_itself(browser, tmp_path):
         assert len(told) == 11
         assert sum(text.startswith("Over all 20 days: Move-up") for text in told) == 3
         expect(caption).to_contain_text("The cost, per unit a day")
-        expect(demo.locator("tbody tr")).to_contain_text(["Ordinary", "Game day", "breakdowns"])
+        expect(demo.locator("tbody tr")).to_contain_text(["Ordinary", "Game day", "failures"])
         visit.settle()
         assert page.url.partition("?")[2] == scenario
         visit.context.close()

@@ -76,13 +76,13 @@ def test_failing_a_unit_in_the_paused_replay_keeps_the_past_and_joins_the_scenar
     for time_s, before in past.items():
         assert_same(seen_at(visit, time_s), before)
 
-    page.keyboard.press("s")  # a surge with no mouse
+    page.keyboard.press("s")  # a spike with no mouse
     page.get_by_role("button", name="Start at 9:59 AM").press("Enter")
-    expect(status).to_contain_text("The surge adds")
+    expect(status).to_contain_text("The spike adds")
     assert [spike["announced"] for spike in scenario_in(visit.settle().page)["spikes"]] == [False]
     assert_same(seen_at(visit, now_s - 1), past[now_s - 1])
 
-    for undone in ("the surge", f"the failure of unit {number}"):
+    for undone in ("the spike", f"the failure of unit {number}"):
         page.get_by_role("button", name="Undo").click()
         expect(status).to_have_text(f"Removed {undone}.")
     assert not {"spikes", "failures"} & set(scenario_in(visit.settle().page))

@@ -132,7 +132,7 @@ function drawResponses(context, theme, { radius, viewport, calls }) {
   context.globalAlpha = 1;
 }
 
-/** Ring what the viewer has chosen: a call with its unit's trip, a unit to fail, a surge to be. */
+/** Ring what the viewer has chosen: a call with its unit's trip, a unit to fail, a spike to be. */
 function drawChosen(context, theme, { radius, chosen }) {
   const ring = ({ x, y }, size, dash = []) => {
     context.beginPath();
@@ -142,14 +142,14 @@ function drawChosen(context, theme, { radius, chosen }) {
     context.stroke();
     context.setLineDash([]);
   };
-  const { call, from, unit, surge } = chosen;
+  const { call, from, unit, spike } = chosen;
   if (from) {
     drawLine(context, from, call, { color: theme.ink, width: 2.5, dash: [5, 6] });
     ring(from, 1.4 * radius, [2, 4]);
   }
   if (call) ring(call, 2 * radius);
   if (unit) ring(unit, 2 * radius);
-  if (surge) ring(surge, surge.radius, [5, 6]);
+  if (spike) ring(spike, spike.radius, [5, 6]);
 }
 
 /**

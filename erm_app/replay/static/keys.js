@@ -11,7 +11,7 @@ const KEYS = [
   ["N", "Next event", { n: "next" }],
   [", .", "Previous or next call", { ",": "previousCall", ".": "nextCall" }],
   ["U", "Fail a unit", { u: "failure" }],
-  ["S", "Start a surge", { s: "surge" }],
+  ["S", "Start a spike", { s: "spike" }],
   ["Z", "Undo the last of those", { z: "undo" }],
   ["M", "Moments", { m: "moments" }],
   ["C", "Coverage", { c: "coverage" }],

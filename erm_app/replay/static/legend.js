@@ -63,7 +63,7 @@ function mapEntries(theme, target_s, showsDemand) {
     ["Call waiting for a unit", call(null)],
     [`Reached within ${minutesSeconds(target_s)}`, tag("m:ss", theme.onTime), 38],
     ["Reached later", tag("m:ss !", theme.call), 38],
-    ["Spike or surge", (context, at) => drawSpike(context, theme, { ...at, radius: 7.6 })],
+    ["Spike in calls", (context, at) => drawSpike(context, theme, { ...at, radius: 7.6 })],
     ["Empty station", (context, at) => drawStation(context, theme, 10, at)],
     ["Hospital", (context, at) => drawHospital(context, theme, 10, at)],
     ...(showsDemand ? [["Fewer to more calls expected", shades, 29]] : []),

@@ -1,4 +1,4 @@
-// The small menu that makes a failure or a surge of the viewer's choices.
+// The small menu that makes a failure or a spike of the viewer's choices.
 
 import { create } from "./dom.js";
 import { timeOfDay } from "./format.js";
@@ -45,7 +45,7 @@ export class Menu {
     }
     const [lon, lat] = this.#places[number("place")].map((n) => Number(n.toFixed(DECIMALS)));
     const sizes = { radius_miles: number("radius"), factor: number("factor") };
-    return { ...common, lon, lat, ...sizes, hours: number("surgeHours") };
+    return { ...common, lon, lat, ...sizes, hours: number("spikeHours") };
   }
 
   load(payload, panes) {
@@ -104,7 +104,7 @@ export class Menu {
     const { kind, unit, time_s } = this.event;
     const now = timeOfDay(localTime(this.#payload.clock, time_s));
     this.#fields.failure.hidden = kind !== "failure";
-    this.#fields.surge.hidden = kind !== "surge";
+    this.#fields.spike.hidden = kind !== "spike";
     confirm.textContent = `${kind === "failure" ? `Fail unit ${unit}` : "Start"} at ${now}`;
     const lines = kind === "failure" ? this.#unitLines(unit) : ["No planner is told of it."];
     if (this.#payload.panes.some(({ oracle }) => oracle)) {

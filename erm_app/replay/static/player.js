@@ -11,7 +11,7 @@
 //   bare        true for a presentation: clock, timeline and panes, with no buttons or keys
 //   onAdvise    (planner, time_s): gives each pane an "Advise from here" button
 //   pageKeys    true to take keys also while nothing on the page has the focus
-//   onInject    (event): lets the viewer fail a unit or start a surge. The host loads the new
+//   onInject    (event): lets the viewer fail a unit or start a spike. The host loads the new
 //               payload, then resolves its promise with a sentence to show, or rejects it
 //   onUndo      (): gives an Undo button, and replies likewise; `undoes` names what it removes
 //

@@ -12,10 +12,10 @@ import { countUpTo } from "./timeline.js";
 const ZOOM_STEP = 0.75;
 const PAN_PX = 80;
 const DRAWERS = { moments: "momentList", help: "keyList" };
-const WHAT_IFS = ["failure", "surge", "undo"];
+const WHAT_IFS = ["failure", "spike", "undo"];
 const CALL_HINT = "Click a call to see who responded.";
 const FULL_HINT =
-  "Click a unit to fail it, the map to start a surge, or a call to see who responded.";
+  "Click a unit to fail it, the map to start a spike, or a call to see who responded.";
 
 export class Tools {
   /** The overlays that are switched on. */
@@ -89,7 +89,7 @@ export class Tools {
       this.#player.pause();
       this.#choose(item.call);
     } else if (!dismisses && this.#coverage.cellAt(lonLat) >= 0) {
-      this.#openMenu({ kind: "surge", lonLat, at });
+      this.#openMenu({ kind: "spike", lonLat, at });
     }
   }
 
@@ -99,7 +99,7 @@ export class Tools {
     if (event?.kind === "failure") return { unit: units.find(({ unit }) => unit === event.unit) };
     if (event) {
       const radius = event.radius_miles * pixelsPerMile(viewport, event.lon, event.lat);
-      return { surge: { ...locate(viewport, [event.lon, event.lat]), radius } };
+      return { spike: { ...locate(viewport, [event.lon, event.lat]), radius } };
     }
     if (this.#call === null) return null;
     const { from } = this.#answers[index];
@@ -136,7 +136,7 @@ export class Tools {
       nextCall: () => this.#stepCall(1),
       whatIf: () => (this.#menu.event ? this.#close() : this.#openMenu({ kind: "failure" })),
       failure: () => this.#openMenu({ kind: "failure" }),
-      surge: () => this.#openMenu({ kind: "surge" }),
+      spike: () => this.#openMenu({ kind: "spike" }),
       undo: () => this.#options.onUndo && this.#ask(this.#options.onUndo),
       cancel: () => this.#close(),
       itsCall: () => {

@@ -82,7 +82,7 @@ def test_bad_input_ends_with_status_2_and_nothing_on_stdout(erm, town, arguments
 
 
 def test_a_sweep_prints_a_row_for_each_planner_and_size(erm):
-    line = "sweep three-breakdowns --planners static --units"
+    line = "sweep three-failures --planners static --units"
     rows = json.loads(erm(f"{line} 28-29,35 --json").out)["rows"]
     assert [(row["planner"], row["units"]) for row in rows] == [("static", n) for n in (28, 29, 35)]
     assert rows[2]["mean_response_s"] < rows[0]["mean_response_s"]

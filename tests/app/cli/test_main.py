@@ -25,7 +25,7 @@ def test_the_version_is_the_projects(erm, pytestconfig):
     ("command", "names"),
     [
         ("cities", ["nashville-medical", "nashville-crashes", "seattle"]),
-        ("scenarios", ["ordinary-day", "three-breakdowns"]),
+        ("scenarios", ["ordinary-day", "three-failures"]),
         ("planners", PLANNERS),
     ],
 )
