@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,13 +13,17 @@ from erm_core.building.rated_areas import read_rates
 from erm_core.building.travel import add_travel
 from erm_core.city.model import City
 from erm_core.errors import InputError, validate
+from erm_core.memo import Memo
 from erm_core.readers.areas import read_areas
 from erm_core.readers.calls import read_calls
+from erm_core.readers.matrix import Named, read_matrix
 from erm_core.readers.options import ReadOptions, Unclear
 from erm_core.readers.places import read_places
 from erm_core.readers.reading import Reading
+from erm_core.readers.roads import read_roads
 from erm_core.readers.source import Upload
-from erm_core.readers.zones import find_timezone
+from erm_core.readers.speed_factors import read_speed_factors
+from erm_core.readers.timezones import find_timezone
 
 CELL_MILES = (0.25, 0.5, 1.0, 2.0, 4.0)
 USUAL_CELLS = 300
@@ -60,13 +63,14 @@ KINDS = {
         ("rate_column", "rate_per", "crs"),
     ),
 }  # fmt: skip
-TRAVEL = ("roads", "matrix", "speed_factors")  # these are read while the city is built
+TRAVEL = ("roads", "matrix", "speed_factors")
 _READERS = {
     "calls": read_calls,
     "stations": read_places,
     "hospitals": read_places,
     "boundary": read_areas,
     "districts": read_areas,
+    "roads": read_roads,
 }
 
 
@@ -78,14 +82,25 @@ class File:
     upload: Upload
     answers: dict[str, Any] = field(default_factory=dict)
     earlier_columns: tuple[str, ...] = ()  # so that an answer that fails can be changed
+    named: Named = field(default_factory=dict)  # the places that a matrix may give by name
+    # Not a cached_property, which before Python 3.12 has one lock for all visitors' files.
+    _outcome: Memo[Reading | InputError] = field(default_factory=lambda: Memo(1), init=False)
 
-    @cached_property
+    @property
     def outcome(self) -> Reading | InputError | None:
+        """None for a matrix that waits for the stations."""
+        if self.kind == "matrix" and not self.named:
+            return None
+        return self._outcome.fetch(None, self._read)
+
+    def _read(self) -> Reading | InputError:
         try:
-            if self.kind in TRAVEL:
-                return None
             if self.kind == "rates":
                 return read_rates(self.upload, *map(self.answers.get, KINDS["rates"].options))
+            if self.kind == "matrix":
+                return read_matrix(self.upload, self.named, self.answers.get("crs"))
+            if self.kind == "speed_factors":
+                return read_speed_factors(self.upload)
             options = validate(ReadOptions, self.answers, self.upload.name)
             return _READERS[self.kind](self.upload, options)
         except InputError as error:
@@ -105,7 +120,9 @@ class File:
         given = {k: v for k, v in (self.answers | answers).items() if v not in (None, "", [], ())}
         if any(given.get(key) != self.answers.get(key) for key in ("type", "sheet", "encoding")):
             given.pop("types", None)
-        return self if given == self.answers else File(self.kind, self.upload, given, self.columns)
+        if given == self.answers:
+            return self
+        return replace(self, answers=given, earlier_columns=self.columns)
 
 
 @dataclass
@@ -135,13 +152,21 @@ class Draft:
         return reading.table if reading else None
 
     def find_obstacle(self) -> str | None:
-        """What the visitor must do before the city can be built."""
+        """Read every file, and say what the visitor must do before the city can be built."""
+        if (matrix := self.files.get("matrix")) and matrix.named != (named := self._name_places()):
+            self.files["matrix"] = replace(matrix, named=named)
         for file in self.files.values():
             if isinstance(file.outcome, InputError):
                 verb = "Answer the question on" if isinstance(file.outcome, Unclear) else "Check"
                 return f"{verb} the {KINDS[file.kind].title.lower()} file"
         missing = [kind for kind in (self.demand_kind, "stations") if kind not in self.files]
         return f"Add your {' and '.join(missing)}" if missing else None
+
+    def _name_places(self) -> Named:
+        if self.table("stations") is None:
+            return {}
+        places = pd.concat([self.table("hospitals"), self.table("stations")])
+        return {name: (lon, lat) for name, lon, lat in places[["name", "lon", "lat"]].to_numpy()}
 
     def suggest_cell_miles(self) -> float:
         """The size that gives a few hundred cells over the stations' part of the map."""
@@ -174,15 +199,7 @@ class Draft:
         if travel := {kind: self.files[kind].upload for kind in TRAVEL if kind in self.files}:
             on_step(0.6, "Working out travel times")
             systems = (self.files[kind].answers.get("crs") for kind in travel)
-            try:
-                city, more = add_travel(city, crs=next(filter(None, systems), None), **travel)
-            except Unclear as unclear:
-                if unclear.option != "crs":
-                    raise
-                raise InputError(
-                    f"Roads or travel matrix: {unclear.question} Give the coordinate system under "
-                    "More files, with Change."
-                ) from None
+            city, more = add_travel(city, crs=next(filter(None, systems), None), **travel)
             notes = [*notes, *more]
         if self.is_sample:
             city = replace(city, sources=(samples.SOURCE,))

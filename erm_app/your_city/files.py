@@ -45,6 +45,7 @@ ORDERS = {
     "day_first": {False: "Month first", True: "Day first"},
     "lon_first": {False: "Latitude first", True: "Longitude first"},
 }
+ROWS = {"rates": "areas with a rate", "matrix": "trips with a time"}
 NOTES_IN_VIEW = 4
 LOCAL_TIMES = ("(--local-times)", "under Change, with “All times are local”")  # flag, and control
 MOST_TYPES = 500
@@ -88,10 +89,9 @@ def _summarize(file: File) -> str:
     if isinstance(file.outcome, InputError):
         return f":orange[:material/help:] **{title}** {name}"
     if file.reading is None:
-        return f":gray[:material/schedule:] **{title}** {name}:gray[, read when you build]"
-    if file.kind != "boundary":
-        table = file.reading.table
-        noun = "areas with a rate" if file.kind == "rates" else title.lower()
+        return f":gray[:material/schedule:] **{title}** {name}:gray[, waits for the stations]"
+    if file.kind not in ("boundary", "speed_factors"):
+        table, noun = file.reading.table, ROWS.get(file.kind, title.lower())
         title = f"{len(table):,} {noun if len(table) > 1 else _one(noun)}"
         if file.kind == "calls":
             title += f", {date_name(table['time'].min())} to {date_name(table['time'].max())}"

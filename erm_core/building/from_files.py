@@ -18,7 +18,7 @@ from erm_core.readers.calls import read_calls
 from erm_core.readers.options import ReadOptions
 from erm_core.readers.places import read_places
 from erm_core.readers.reading import Reading
-from erm_core.readers.zones import find_timezone
+from erm_core.readers.timezones import find_timezone
 
 File = str | Path
 

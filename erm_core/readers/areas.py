@@ -8,11 +8,12 @@ import shapely
 
 from erm_core.errors import InputError
 from erm_core.readers import names
-from erm_core.readers.coordinates import check_projection, find_crs, looks_swapped, to_degrees
+from erm_core.readers.coordinates import check_projection, find_crs, looks_swapped
 from erm_core.readers.ledger import Ledger
 from erm_core.readers.numbers import matches, parse_numbers
 from erm_core.readers.options import AUTOMATIC, NONE, ReadOptions
 from erm_core.readers.places import choose_name, read_names
+from erm_core.readers.projections import to_degrees
 from erm_core.readers.reading import Reading
 from erm_core.readers.sheet import GEOMETRY, Sheet, is_blank
 from erm_core.readers.source import Source

@@ -22,7 +22,7 @@ from erm_core.readers.source import Source
 from erm_core.readers.tables import open_sheet
 from erm_core.readers.time_columns import TimeColumns
 from erm_core.readers.times import read_moments
-from erm_core.readers.zones import find_timezone
+from erm_core.readers.timezones import find_timezone
 
 NO_TYPE = "(no type)"
 

@@ -1,6 +1,5 @@
 """From a file's coordinates to degrees: projections, swapped axes and placeholders."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +9,9 @@ from erm_core.arrays import Floats
 from erm_core.readers.ledger import Ledger
 from erm_core.readers.options import NONE, ReadOptions
 from erm_core.readers.place_columns import Place, choose_place, coordinates, refuse_unplaced
+from erm_core.readers.projections import coded_crs, declared_crs, to_degrees
 from erm_core.readers.sheet import GEOMETRY, Sheet, is_blank
-from erm_core.readers.zones import find_timezone
+from erm_core.readers.timezones import find_timezone
 
 PEOPLED_LATITUDES = (-60, 79)
 NEAR_DEGREES = 2  # around the middle of the places, and around a projection's area of use
@@ -88,10 +88,13 @@ def find_crs(
     sheet: Sheet, options: ReadOptions, declared: Any, middle: tuple[float, float], what: str
 ) -> Any:
     """The projection of coordinates around `middle`, or None if they are degrees already."""
-    stated = _parse_stated(sheet, options.crs) if options.crs else None
+    stated = coded_crs(options.crs) if options.crs else None
+    if options.crs and stated is None:
+        question = f"{options.crs!r} is not a projection's code, as EPSG:2277. Which is it?"
+        raise sheet.unclear(question, "crs")
     if max(map(abs, middle)) <= 180:
         return None
-    for crs in (_parse_declared(declared), stated):
+    for crs in (declared_crs(declared), stated):
         if crs is not None and crs.is_projected:
             return crs
     raise sheet.unclear(
@@ -123,12 +126,6 @@ def check_projection(
         "meters, and the zone. Which projection are they in?",
         "crs",
     )
-
-
-def to_degrees(crs: Any) -> Any:
-    import pyproj
-
-    return pyproj.Transformer.from_crs(crs, 4326, always_xy=True)
 
 
 def looks_swapped(lat: float, lon: float) -> bool | None:
@@ -173,23 +170,3 @@ def _middle(north: Floats, east: Floats) -> tuple[float, float]:
     at = at[len(at) * 2 // 5 : len(at) * 3 // 5 + 1]
     at = at[np.argsort(east[at], kind="stable")[len(at) // 2]]
     return float(north[at]), float(east[at])
-
-
-def _parse_declared(declared: Any) -> Any:
-    if declared is None:
-        return None
-    import pyproj
-
-    try:
-        return pyproj.CRS.from_user_input(declared)
-    except pyproj.exceptions.CRSError:
-        return None
-
-
-def _parse_stated(sheet: Sheet, text: str) -> Any:
-    """Only a code is taken, since a full definition can name files."""
-    code = re.fullmatch(r"(?:(EPSG|ESRI)[: ]*)?(\d{4,6})", text.strip().upper())
-    for authority in ([code[1]] if code[1] else ["EPSG", "ESRI"]) if code else ():
-        if code and (crs := _parse_declared(f"{authority}:{code[2]}")) is not None:
-            return crs
-    raise sheet.unclear(f"{text!r} is not a projection's code, as EPSG:2277. Which is it?", "crs")

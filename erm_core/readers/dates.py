@@ -30,7 +30,7 @@ _FILLER = re.compile(
 )
 
 
-class Setting(NamedTuple):
+class Surroundings(NamedTuple):
     """All that a cell says besides the digits of its time of day. NaN is for what it lacks."""
 
     month_first_s: float = NAN  # the day's midnight, in seconds since 1970
@@ -42,24 +42,24 @@ class Setting(NamedTuple):
     short_last: float = NAN
 
 
-def parse_setting(before: str, after: str) -> Setting:
+def parse_surroundings(before: str, after: str) -> Surroundings:
     """`before` and `after` are the text on either side of the time of day."""
     found = _AFTER_CLOCK.fullmatch(after.lower())
     if found is None:
-        return Setting()
+        return Surroundings()
     half, initial, zone, sign, hours, minutes, rest = found.groups()
     offset_s = _ZONE_HOURS[zone] * 3600 if zone else NAN
     if sign:
         offset_s = (int(hours) * 3600 + int(minutes or 0) * 60) * (-1 if sign == "-" else 1)
         if abs(offset_s) > 14 * 3600:
-            return Setting()
+            return Surroundings()
     half_day = {"a": 0, "p": 1}.get(half or initial, NAN)
     parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub(" ", f"{before.lower()} {rest}"))
     dateless = not parts or (len(parts) == 3 and bool({"1899", "1900"} & set(parts)))
-    setting = Setting(*_parse_date(parts), offset_s, half_day, dateless)
+    around = Surroundings(*_parse_date(parts), offset_s, half_day, dateless)
     if len(parts) == 3 and all(part.isdecimal() and len(part) <= 2 for part in parts):
-        return setting._replace(short_first=int(parts[0]), short_last=int(parts[2]))
-    return setting
+        return around._replace(short_first=int(parts[0]), short_last=int(parts[2]))
+    return around
 
 
 def month_number(word: str) -> int | None:

@@ -1,8 +1,5 @@
 """Open a street graph that OSMnx saved as GraphML."""
 
-import gzip
-import zlib
-from io import BytesIO
 from typing import Any
 from xml.parsers import expat
 
@@ -13,10 +10,10 @@ import shapely
 
 from erm_core import limits
 from erm_core.errors import InputError
-from erm_core.files import read_bytes
-from erm_core.readers.source import Source, Upload, label
+from erm_core.readers import archives
+from erm_core.readers.projections import coded_crs, declared_crs, to_degrees
+from erm_core.readers.source import Source, label
 
-MAX_BYTES = 2**30
 KEPT = {"x", "y", "crs", "geometry", "highway", "maxspeed", "speed_kph", "speed_mph", "speed"}
 MEND = "Save it again with OSMnx's save_graphml."
 
@@ -27,13 +24,12 @@ def is_graphml(source: Source) -> bool:
 
 def read_graphml(source: Source, crs: str | None = None) -> pd.DataFrame:
     """A row for each edge: its `geometry` in degrees, `oneway`, and what tells of its speed."""
-    file = label(source)
-    content = source.content if isinstance(source, Upload) else read_bytes(source)
+    file, content = label(source), archives.load(source)
+    limits.check_limit(
+        len(content), limits.MAX_DOCUMENT_BYTES, f"{file}, bytes", "Cut it to the city."
+    )
     graph = _Graph(file)
     try:
-        if content.startswith(b"\x1f\x8b"):
-            content = gzip.GzipFile(fileobj=BytesIO(content)).read(MAX_BYTES + 1)
-        limits.check_limit(len(content), MAX_BYTES, f"{file}, bytes", "Cut it to the city.")
         graph.parser.Parse(content, True)
         return _edges(graph, graph.about.get("crs") or crs or "EPSG:4326")
     except InputError:
@@ -41,8 +37,8 @@ def read_graphml(source: Source, crs: str | None = None) -> pd.DataFrame:
     except KeyError as error:
         raise InputError(f"{file}: a node or an edge lacks {error}. {MEND}") from None
     except (
-        expat.ExpatError, pyproj.exceptions.ProjError, shapely.errors.ShapelyError, zlib.error,
-        EOFError, LookupError, OSError, ValueError,
+        expat.ExpatError, pyproj.exceptions.ProjError, shapely.errors.ShapelyError, LookupError,
+        ValueError,
     ) as error:  # fmt: skip
         raise InputError(f"{file}: cannot be read as GraphML ({error}). {MEND}") from None
 
@@ -112,8 +108,9 @@ def _edges(graph: _Graph, crs: str) -> pd.DataFrame:
         xy[np.where(turned, last, first)], xy[np.where(turned, first, last)] = ends.swapaxes(0, 1)
         lines = shapely.linestrings(xy, indices=line)
         lines[turned] = shapely.reverse(lines[turned])
-    to_degrees = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform
-    table["geometry"] = shapely.transform(lines, to_degrees, interleaved=False)
+    if (system := coded_crs(crs) or declared_crs(crs)) is None:
+        raise InputError(f"{graph.file}: its coordinate system, {crs[:60]!r}, is not known. {MEND}")
+    table["geometry"] = shapely.transform(lines, to_degrees(system).transform, interleaved=False)
     if graph.about.get("edgedefault") == "directed":
         table["oneway"] = "yes"  # a two-way street is two edges
     return table.drop(columns=["source", "target", "from"], errors="ignore")

@@ -8,7 +8,9 @@ import pandas as pd
 import pyproj
 
 from erm_core.errors import InputError
-from erm_core.readers.headings import find, numbers, squeeze
+from erm_core.readers.names import first_named, letters
+from erm_core.readers.numbers import parse_series
+from erm_core.readers.projections import coded_crs, to_degrees
 from erm_core.readers.reading import Reading
 from erm_core.readers.source import Source, label
 from erm_core.readers.tables import read_table
@@ -48,7 +50,7 @@ def read_matrix(source: Source, named: Named, crs: str | None = None) -> Reading
 
 def _lengthen(table: pd.DataFrame) -> pd.DataFrame:
     """A square matrix (a row for each place: name, lat, lon, a column for each name) as trips."""
-    lat, lon = find(table, LAT), find(table, LON)
+    lat, lon = first_named(table, LAT), first_named(table, LON)
     if lat is None or lon is None:
         return table
     headings = {str(column).strip(): column for column in table.columns}
@@ -67,14 +69,14 @@ def _read_end(
     table: pd.DataFrame, words: str, named: Named, crs: str | None, file: str
 ) -> tuple[pd.Series, pd.Series]:
     number = "1" if words == ENDS["from"] else "2"
-    lat, lon = (find(table, f"({words})({a})|({a})({words}|{number})") for a in (LAT, LON))
-    whole = find(table, f"({words})(point|location|name|id)?")
+    lat, lon = (first_named(table, f"({words})({a})|({a})({words}|{number})") for a in (LAT, LON))
+    whole = first_named(table, f"({words})(point|location|name|id)?")
     if whole is None and number == "1":
-        whole = find(table, "station(name|id)?")
+        whole = first_named(table, "station(name|id)?")
     if (lat is None or lon is None) and whole is None and number == "2":
-        lat, lon = find(table, LAT), find(table, LON)
+        lat, lon = first_named(table, LAT), first_named(table, LON)
     if lat is not None and lon is not None:
-        x, y = numbers(table[lon]), numbers(table[lat])
+        x, y = parse_series(table[lon]), parse_series(table[lat])
     elif whole is not None:
         text = table[whole].astype(str).str.strip()
         pair = text.str.extract(r"(-?\d+\.\d+)[,; ]+(-?\d+\.\d+)").astype(float)
@@ -91,10 +93,9 @@ def _read_end(
             raise InputError(
                 f"{file}: its places are not in degrees. Name their system with --crs."
             )
-        try:
-            x[:], y[:] = pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
-        except pyproj.exceptions.ProjError:
-            raise InputError(f"--crs {crs} is not known. Give a code like EPSG:2277.") from None
+        if (system := coded_crs(crs)) is None or not system.is_projected:
+            raise InputError(f"--crs {crs} is not a known projection. Give a code like EPSG:2277.")
+        x[:], y[:] = to_degrees(system).transform(x, y)
     return x.where(x.abs() <= 180), y.where(y.abs() <= 90)
 
 
@@ -102,14 +103,14 @@ def _read_seconds(table: pd.DataFrame, miles: np.ndarray, file: str, notes: list
     """The heading gives the unit, or else the speeds do: the units lie 60 times apart."""
     suffixes = "|".join(_SUFFIXES.values())
     lead = f"({_TIME}|total|travel|drive)(in)?"
-    column = find(table, f"{lead}({suffixes})|seconds|minutes|hours|secs?|mins?", _TIME)
+    column = first_named(table, f"{lead}({suffixes})|seconds|minutes|hours|secs?|mins?", _TIME)
     if column is None:
         raise InputError(f"{file}: has no column of travel times. {LAYOUT}")
-    text, heading = table[column].astype(str), squeeze(column)
+    text, heading = table[column].astype(str), letters(column)
     commas = text.str.contains(",")
     grouped = text[commas].str.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?").all()
-    thousands = grouped and numbers(text[~commas]).max() >= 100  # and not decimal commas
-    value = numbers(text.str.replace(",", "") if thousands else text)
+    thousands = grouped and parse_series(text[~commas]).max() >= 100  # and not decimal commas
+    value = parse_series(text.str.replace(",", "") if thousands else text)
     if (clock := text.str.fullmatch(r"\d+:\d\d(:\d\d)?")).any():
         text = text[clock]
         text = text.where(text.str.count(":") == 2, "0:" + text)

@@ -123,3 +123,10 @@ def ranked(names: Iterable[str], vocabulary: Vocabulary) -> list[str]:
 
 def is_familiar(name: str) -> bool:
     return len(name) < 40 and _FAMILIAR.search(words(name)) is not None
+
+
+def first_named(names: Iterable[str], *patterns: str) -> str | None:
+    """The name whose letters are, in full, the earliest of `patterns`."""
+    spelled = {name: letters(name) for name in names}
+    fits = (n for pattern in patterns for n, text in spelled.items() if re.fullmatch(pattern, text))
+    return next(fits, None)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -47,6 +48,12 @@ def parse_numbers(cells: Cells, *, degrees: bool = False, grouped: bool = True) 
         angles = np.isnan(numbers) & matches(values, r"\d")
         numbers[angles] = [_angle(value) for value in values.filter(angles).to_pylist()]
     return numbers[at]
+
+
+def parse_series(cells: pd.Series) -> pd.Series:
+    """A column of `read_table` as numbers. A lone comma is a decimal mark."""
+    text = pa.array(cells, pa.string()).fill_null("")
+    return pd.Series(parse_numbers(text, grouped=False), cells.index)
 
 
 def clean(cells: Cells) -> Cells:

@@ -9,7 +9,7 @@ import shapely
 from erm_core.errors import InputError
 from erm_core.readers.areas import read_shapes
 from erm_core.readers.graphml import is_graphml, read_graphml
-from erm_core.readers.headings import find, squeeze
+from erm_core.readers.names import first_named, letters
 from erm_core.readers.options import AUTOMATIC, ReadOptions
 from erm_core.readers.reading import Reading
 from erm_core.readers.source import Source, label
@@ -59,7 +59,7 @@ def read_roads(source: Source, options: ReadOptions = AUTOMATIC) -> Reading:
         notes[-1] = "Each street is driven only in the directions that the graph has."
     lines[way < 0] = shapely.reverse(lines[way < 0])
     ends_only = np.full(len(table), graph)
-    for column in filter(None, (find(table, "bridge"), find(table, "tunnel"))):
+    for column in filter(None, (first_named(table, "bridge"), first_named(table, "tunnel"))):
         ends_only |= _text(table[column]).isin(["yes", "y", "true", "t", "1", "viaduct"]).to_numpy()
     roads = pd.DataFrame(
         {"line": lines, "speed_mph": speed, "one_way": way != 0, "ends_only": ends_only[row]}
@@ -79,9 +79,9 @@ def _speeds(table: pd.DataFrame, miles_here: bool, notes: list[str]) -> pd.Serie
         r".*(speed|spd)(limit|lim|lmt)?(mph|kph|kmh)?",
     )
     left = table
-    while speed.isna().any() and (column := find(left, *patterns)) is not None:
+    while speed.isna().any() and (column := first_named(left, *patterns)) is not None:
         left = left.drop(columns=column)
-        metric_tag = squeeze(column) == "maxspeed" and scheme == "OpenStreetMap"
+        metric_tag = letters(column) == "maxspeed" and scheme == "OpenStreetMap"
         stated, unit = _stated_speeds(table[column], miles_here and not metric_tag)
         if used := int((speed.isna() & stated.notna()).sum()):
             notes.append(f"Speeds of {used:,} lines are from the column {column!r}, {unit}.")
@@ -106,11 +106,11 @@ def _speeds(table: pd.DataFrame, miles_here: bool, notes: list[str]) -> pd.Serie
 
 def _classes(table: pd.DataFrame) -> tuple[pd.Series, pd.Series, str]:
     """Each line's class, the speed of that class, and whose classes they are."""
-    if (column := find(table, r"mtfcc\d*")) is not None:
+    if (column := first_named(table, r"mtfcc\d*")) is not None:
         kind = _text(table[column])
         other = kind.str.fullmatch(r"[a-rt-z]\d{4}")  # rivers, railroads and borders
         return kind.str.upper(), kind.map(TIGER_MPH).astype(float).mask(other, 0), "TIGER"
-    if (column := find(table, "highway", "fclass")) is not None:
+    if (column := first_named(table, "highway", "fclass")) is not None:
         kind = _text(table[column]).str.extract(r"([a-z_]+)", expand=False)
         if (speed := kind.map(OSM_MPH).astype(float)).notna().any():
             return kind, speed, "OpenStreetMap"
@@ -119,7 +119,7 @@ def _classes(table: pd.DataFrame) -> tuple[pd.Series, pd.Series, str]:
 
 def _stated_speeds(cells: pd.Series, miles_here: bool) -> tuple[pd.Series, str]:
     """In mph, and the unit in words. A cell's own unit comes first, then that of the heading."""
-    text, heading = _text(cells), squeeze(cells.name)
+    text, heading = _text(cells), letters(cells.name)
     value = text.str.extract(r"(-?\d+(?:[.,]\d+)?)", expand=False).str.replace(",", ".")
     value = value.astype(float)
     marked = text.str.contains(f"mph|{_METRIC}")
@@ -144,7 +144,7 @@ def _signs_show_miles(lat: float, lon: float) -> bool:
 
 def _directions(table: pd.DataFrame, notes: list[str]) -> np.ndarray:
     """1 along the line, -1 against it, 0 for both."""
-    column = find(table, "oneway", r"(is)?oneway.*|dir(of)?travel|trafdir|traveldir.*")
+    column = first_named(table, "oneway", r"(is)?oneway.*|dir(of)?travel|trafdir|traveldir.*")
     if column is None:
         notes.append("The layer marks no one-way streets, so all are driven both ways.")
         return np.zeros(len(table))

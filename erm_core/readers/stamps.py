@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from erm_core.arrays import Floats
-from erm_core.readers.dates import DAY_S, FIRST_YEAR, LAST_YEAR, Setting, parse_setting
+from erm_core.readers.dates import DAY_S, FIRST_YEAR, LAST_YEAR, Surroundings, parse_surroundings
 from erm_core.readers.numbers import clean, matches, parse_numbers
 from erm_core.readers.sheet import Cells, distinct, whole
 
@@ -114,8 +114,8 @@ def _from_text(cells: Cells) -> Stamps:
     before, clock, after = _split_at_clock(cells)
     around = pc.coalesce(pc.binary_join_element_wise(before, after, "\0"), cells)
     values, at = distinct(around)
-    parsed = [parse_setting(*value[:80].partition("\0")[::2]) for value in values.to_pylist()]
-    table = np.array(parsed, float).reshape(-1, len(Setting._fields)).T
+    parsed = [parse_surroundings(*value[:80].partition("\0")[::2]) for value in values.to_pylist()]
+    table = np.array(parsed, float).reshape(-1, len(Surroundings._fields)).T
     month_first_s, day_first_s, offset_s, half_day, dateless = (row[at] for row in table[:5])
 
     clocks, at = distinct(clock.fill_null(""))

@@ -175,7 +175,7 @@ def test_one_days_factors_hold_every_day():
 
 @pytest.mark.parametrize(
     ("last", "cause"),
-    [("23,80", "row 24 .*'80'"), ("22,1", "Monday 22:00 twice"), ("", "no factor for Monday 23")],
+    [("23,80", "row 25 .*'80'"), ("22,1", "Monday 22:00 twice"), ("", "no factor for Monday 23")],
 )
 def test_bad_factors_are_refused(last, cause):
     with pytest.raises(InputError, match=cause):
