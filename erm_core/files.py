@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import time
 import tomllib
 import uuid
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,9 @@ import platformdirs
 from erm_core.errors import InputError
 
 APP_NAME = "erm-planner"
+ABANDONED_AFTER_S = 600
+
+_DRAFT = ".erm-*.part"
 
 
 def bundled_folder() -> Path:
@@ -40,15 +45,17 @@ def read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({reason}). Check the path.") from None
+        raise InputError(f"{path}: cannot be read ({_reason(error)}). Check the path.") from None
 
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace `path` in one step, so that a crash leaves the old file whole."""
-    draft = path.parent / f".{path.name}.{uuid.uuid4().hex}.part"
+    draft = path.parent / _DRAFT.replace("*", uuid.uuid4().hex)
     try:
+        if path.exists() and not path.is_file():
+            raise ValueError("it is a folder or a device, not a file")
         path.parent.mkdir(parents=True, exist_ok=True)
+        _remove_abandoned_drafts(path.parent)
         try:
             with draft.open("wb") as stream:
                 stream.write(content)
@@ -57,10 +64,22 @@ def write_atomically(path: Path, content: bytes) -> None:
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
+    except (OSError, ValueError) as error:
         raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Choose another place."
+            f"{path}: cannot be written ({_reason(error)}). Choose another place."
         ) from None
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """A killed process leaves its draft. A recent one may be another process's, still in use."""
+    for draft in folder.glob(_DRAFT):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > ABANDONED_AFTER_S:
+                draft.unlink()
+
+
+def _reason(error: Exception) -> object:
+    return getattr(error, "strerror", None) or error
 
 
 def check_format(found: object, newest: int, source: str) -> None:

@@ -8,7 +8,7 @@ import tomli_w
 from pydantic import Field, field_validator, model_validator
 
 from erm_core import limits
-from erm_core.city.store import list_cities
+from erm_core.city.store import locate_city
 from erm_core.demand.forecast import DemandModel
 from erm_core.demand.spikes import Spike
 from erm_core.errors import InputError, StrictModel, suggest, validate
@@ -135,14 +135,13 @@ def load_scenario(scenario: str | Path) -> Scenario:
                 + suggest(scenario, bundled)
             )
         path = bundled[scenario]
-    parsed = parse_scenario(read_bytes(path), str(path))
-    folder = path.resolve().parent
-    beside = folder / parsed.city
-    is_known = parsed.city in list_cities() and not (beside / "city.erm").is_file()
-    return parsed.replace(
-        city=parsed.city if is_known else str(beside),
-        calls=parsed.calls and str(folder / parsed.calls),
-    )
+    return resolve_paths(parse_scenario(read_bytes(path), str(path)), path.resolve().parent)
+
+
+def resolve_paths(scenario: Scenario, folder: Path) -> Scenario:
+    """The scenario as a file in `folder` means it."""
+    calls = scenario.calls and str(folder / scenario.calls)
+    return scenario.replace(city=locate_city(scenario.city, folder), calls=calls)
 
 
 def parse_scenario(content: bytes, source: str) -> Scenario:

@@ -1,11 +1,14 @@
 """Trained weights: safetensors files, which hold numbers and text and cannot run code.
 
 A file is found by what it was trained for, not by its name: its card holds a digest of that.
+Beside the card, a file may hold the digest of its numbers, which shows damage to them.
 """
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -24,6 +27,8 @@ from erm_core.files import bundled_folder, check_format, data_folder
 FORMAT = 1
 SUFFIX = ".safetensors"
 LARGEST_BYTES = 2**28
+
+_TRAINED_NAME = re.compile(r".+-[0-9a-f]{16}")  # the planner and the layout
 
 Actor = Literal["transformer", "gated", "lstm"]
 Tensors = dict[str, Floats]
@@ -82,25 +87,39 @@ def weights_folder() -> Path:
     return data_folder() / "weights"
 
 
-def list_cards(faults: list[str] | None = None) -> Iterator[tuple[Path, Card]]:
-    """The user's files, newest first, then the bundled ones. Damaged ones go to `faults`."""
-    for folder in (weights_folder(), bundled_folder() / "weights"):
-        files = [(f.stat().st_mtime_ns, f) for f in folder.glob(f"*{SUFFIX}") if f.is_file()]
-        for version, file in sorted(files, reverse=True):
-            try:
-                yield file, _read_card(file, version)
-            except InputError as error:
-                if faults is not None:
-                    faults.append(str(error))
+def list_cards() -> Iterator[tuple[Path, Card]]:
+    """The files that can be read."""
+    for file, version in _list_files():
+        with suppress(InputError):
+            yield file, _read_card(file, version)
 
 
 def search_weights(planner: str, layout: str, if_none: str) -> Weights:
-    """The first weights that fit. `if_none` is the error."""
+    """The first weights that fit. `if_none` is the error.
+
+    A file that cannot be read may be the one that is meant, so no later one stands in for it,
+    unless it has the name that training gives to weights for something else.
+    """
     faults: list[str] = []
-    for file, card in list_cards(faults):
+    for file, version in _list_files():
+        try:
+            card = _read_card(file, version)
+        except InputError as error:
+            if file.stem == f"{planner}-{layout}" or not _TRAINED_NAME.fullmatch(file.stem):
+                faults.append(str(error))
+            continue
         if (card.planner, card.layout) == (planner, layout):
+            if faults:
+                raise InputError(" ".join([*faults, f"Or remove it from {weights_folder()}."]))
             return load_weights(file)
     raise InputError(" ".join([if_none, *faults]))
+
+
+def _list_files() -> Iterator[tuple[Path, int]]:
+    """The user's files, newest first, then the bundled ones; each with its time of change."""
+    for folder in (weights_folder(), bundled_folder() / "weights"):
+        files = [(f.stat().st_mtime_ns, f) for f in folder.glob(f"[!.]*{SUFFIX}") if f.is_file()]
+        yield from ((file, version) for version, file in sorted(files, reverse=True))
 
 
 def load_weights(file: Path) -> Weights:
@@ -110,7 +129,9 @@ def load_weights(file: Path) -> Weights:
 def pack_weights(weights: Weights) -> bytes:
     """At half precision, which changes no decision that matters and halves the file."""
     tensors = {name: tensor.astype(np.float16) for name, tensor in weights.tensors.items()}
-    return safetensors.numpy.save(tensors, {"card": weights.card.model_dump_json()})
+    digest = Weights(weights.card, _widen(tensors)).digest
+    about = {"card": weights.card.model_dump_json(), "digest": digest}
+    return safetensors.numpy.save(tensors, about)
 
 
 @lru_cache(maxsize=256)
@@ -131,12 +152,19 @@ def _read_card(file: Path, _version: int) -> Card:
 def _load(file: Path, version: int) -> Weights:
     card = _read_card(file, version)
     try:
-        tensors = {k: v.astype(np.float32) for k, v in safetensors.numpy.load_file(file).items()}
-        if not all(np.isfinite(tensor).all() for tensor in tensors.values()):
+        weights = Weights(card, _widen(safetensors.numpy.load_file(file)), file.name)
+        with safe_open(file, "numpy") as opened:
+            if opened.metadata().get("digest", weights.digest) != weights.digest:
+                raise ValueError("its numbers have changed since it was saved")
+        if not all(np.isfinite(tensor).all() for tensor in weights.tensors.values()):
             raise ValueError("some are not numbers")
     except (SafetensorError, OSError, ValueError, TypeError) as error:
         raise _damaged(file, error) from None
-    return Weights(card, tensors, file.name)
+    return weights
+
+
+def _widen(tensors: Tensors) -> Tensors:
+    return {name: tensor.astype(np.float32) for name, tensor in tensors.items()}
 
 
 def _damaged(file: Path, error: Exception) -> InputError:

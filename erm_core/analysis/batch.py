@@ -1,9 +1,11 @@
 """Many runs of one world, on all cores."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
+from erm_core.analysis.work import check_work, estimate_work
 from erm_core.planners.registry import find_planner, read_settings
 from erm_core.simulation.engine import simulate
 from erm_core.simulation.planning import Progress
@@ -26,6 +28,8 @@ def run_tasks(
 
     Both are called on the caller's thread.
     """
+    counts = Counter(name for name, _ in tasks)
+    check_work(estimate_work(world, name, count) for name, count in counts.items())
     settings = {name: read_settings(world.scenario, name) for name, _ in tasks}
     calls = {number: world.draw_calls(number) for number in {number for _, number in tasks}}
     done = dict.fromkeys(tasks, 0.0)

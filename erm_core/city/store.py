@@ -10,8 +10,7 @@ import zipfile
 import zlib
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal
-from zoneinfo import ZoneInfo
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import shapely
@@ -19,15 +18,13 @@ from pydantic import Field, ValidationError
 
 from erm_core import limits
 from erm_core.city.fitted import DemandCheck, Scores, Survival
-from erm_core.city.grid import MAX_RASTER, Grid
+from erm_core.city.grid import Grid
 from erm_core.city.model import HISTORY, City, Places, TravelTable
 from erm_core.city.projection import Projection
-from erm_core.city.travel import MAX_ZONES, PACE_RANGE
-from erm_core.clock import WEEK_HOURS
+from erm_core.city.soundness import REACH_MILES, check_city
 from erm_core.errors import InputError, StrictModel, suggest, validate
 from erm_core.files import bundled_folder, check_format, data_folder, read_bytes, write_atomically
 from erm_core.operations import Operations
-from erm_core.readers.speed_factors import FACTOR_RANGE
 
 FORMAT = 1
 FILE_NAME = "city.erm"
@@ -35,12 +32,13 @@ DEFAULT_CITY = "nashville-medical"
 MAX_UNPACKED_BYTES = 2**29
 
 _CHECK_ARRAYS = {"poisson": "f4", "survival": "f4", "actual": "i8"}
+_Miles = Annotated[float, Field(ge=-REACH_MILES, le=REACH_MILES)]
 
 
 class _Place(StrictModel):
     name: str
-    x: float = Field(ge=-1e4, le=1e4)
-    y: float = Field(ge=-1e4, le=1e4)
+    x: _Miles
+    y: _Miles
 
 
 class _Station(_Place):
@@ -59,8 +57,8 @@ class _Header(StrictModel):
     timezone: str
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=180)
-    west: float = Field(ge=-1e4, le=1e4)
-    south: float = Field(ge=-1e4, le=1e4)
+    west: _Miles
+    south: _Miles
     cell_miles: float = Field(ge=0.01, le=100)
     units: int = Field(ge=1, le=limits.MAX_UNITS)
     operations: Operations
@@ -81,6 +79,13 @@ def list_cities() -> dict[str, Path]:
         for file in sorted(root.glob(f"cities/*/{FILE_NAME}"))
     }
     return dict(sorted(found.items(), key=lambda item: (item[0] != DEFAULT_CITY, item[0])))
+
+
+def locate_city(city: str, folder: Path) -> str:
+    """What a file in `folder` means by `city`: a city beside it, before a known name."""
+    beside = folder / city
+    is_known = city in list_cities() and not (beside / FILE_NAME).is_file()
+    return city if is_known else str(beside)
 
 
 def load_city(city: str | Path) -> City:
@@ -168,7 +173,7 @@ def unpack_city(content: bytes, source: str) -> City:
             stored = json.loads(archive.read("city.json"))
             check_format(stored.get("format"), FORMAT, source)
             city = _assemble(validate(_Header, stored, source), archive)
-        _check(city)
+        check_city(city)
     except InputError:
         raise
     except (
@@ -233,51 +238,6 @@ def _assemble(header: _Header, archive: zipfile.ZipFile) -> City:
             if key not in ("stations", "hospitals")
         },
     )
-
-
-def _check(city: City) -> None:
-    def require(holds: Any, part: str) -> None:
-        if not holds:
-            raise ValueError(f"its {part} cannot be right")
-
-    ZoneInfo(city.timezone)
-    grid, cells = city.grid, len(city.grid)
-    require(
-        0 < cells <= limits.MAX_CELLS and grid.row.shape == grid.column.shape == (cells,), "grid"
-    )
-    require(min(grid.row.min(), grid.column.min()) >= 0, "grid")
-    require((int(grid.row.max()) + 1) * (int(grid.column.max()) + 1) <= MAX_RASTER, "grid")
-    require((grid.raster >= 0).sum() == cells, "grid")
-    require(city.rates.shape == (WEEK_HOURS, cells), "rates")
-    require(np.all((city.rates >= 0) & (city.rates < 1e6)), "rates")
-    require(city.regions.shape == (cells,) and city.regions.min() == 0, "regions")
-    require(len(set(city.regions[city.station_cells])) == city.regions.max() + 1, "regions")
-    require(len(set(city.stations.names)) == len(city.stations), "station names")
-    if city.district is not None:
-        require(city.district.shape == (cells,) and city.district.min() >= -1, "districts")
-        require(city.district.max() < len(city.district_names), "districts")
-    for name in _CHECK_ARRAYS if city.demand_check else ():
-        calls = getattr(city.demand_check, name)
-        require(calls.shape == (cells,) and np.all((calls >= 0) & (calls < 1e12)), "held-out calls")
-        require(calls.any(), "held-out calls")
-    require(city.boundary is None or city.boundary.area > 0, "boundary")
-    if (travel := city.travel) is not None:
-        zones = len(travel.pace)
-        require(zones <= MAX_ZONES and travel.pace.shape == (zones, zones), "travel times")
-        require(_within(travel.pace, PACE_RANGE), "travel times")
-        require(travel.zone.shape == travel.unreached.shape == (cells,), "travel zones")
-        require(_within(travel.zone, (0, zones - 1)), "travel zones")
-    if (factors := city.speed_factors) is not None:
-        require(factors.shape == (WEEK_HOURS,) and _within(factors, FACTOR_RANGE), "speed factors")
-    if city.roads is not None:
-        require(city.roads.geom_type == "MultiLineString" and not city.roads.is_empty, "roads")
-        require(_within(shapely.get_coordinates(city.roads), (-1e4, 1e4)), "roads")
-    require(city.history.ndim == 1 and not np.isnat(city.history["time"]).any(), "calls")
-    require(np.isfinite(city.history["x"] + city.history["y"]).all(), "calls")
-
-
-def _within(values: Any, bounds: tuple[float, float]) -> bool:
-    return bool(np.all((values >= bounds[0]) & (values <= bounds[1])))
 
 
 def _rows(places: Places) -> list[_Place]:

@@ -12,7 +12,7 @@ from erm_core.analysis.metrics import percentile
 from erm_core.analysis.paired import Difference, mean_difference
 from erm_core.arrays import Bools, Floats
 from erm_core.errors import InputError
-from erm_core.limits import MAX_EPISODES, check_limit
+from erm_core.limits import MAX_EPISODES, MAX_SIMULATED_CALLS, check_limit
 from erm_core.patrol.graph import QUIET
 from erm_core.patrol.policies import check_policies, load_brain
 from erm_core.patrol.run import Duty, PatrolRun, run_policy
@@ -127,6 +127,8 @@ def compare_policies(
     if episodes < 1 or not 0 <= seed < 2**63:
         raise InputError(f"Give 1 episode or more and a seed from 0, not {episodes} and {seed}.")
     check_limit(episodes, MAX_EPISODES, "Episodes", "Ask for fewer.")
+    calls = episodes * STEPS * sum(kind.rate for kind in world.setting.call_kinds)
+    check_limit(calls, MAX_SIMULATED_CALLS, "Calls to simulate", "Ask for fewer episodes.")
     brains = {name: load_brain(world, name) for name in policies}
     runs = {}
     for done, (name, brain) in enumerate(brains.items()):

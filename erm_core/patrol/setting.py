@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from erm_core import limits
-from erm_core.city.store import FILE_NAME, list_cities
+from erm_core.city.store import list_cities, locate_city
 from erm_core.errors import InputError, StrictModel, suggest, validate
 from erm_core.files import bundled_folder, parse_toml, read_bytes
 
@@ -22,7 +22,7 @@ class Category(StrictModel):
 
 
 class Setting(StrictModel):
-    format: int = FORMAT
+    format: int = Field(FORMAT, ge=1, le=FORMAT)
     title: str = Field("", max_length=120)
     description: str = Field("", max_length=1000)
     graph: Literal["two-squares", "two-groups", "city"]
@@ -90,8 +90,4 @@ def load_setting(setting: str) -> Setting:
             + suggest(setting, [*bundled, *cities])
         )
     parsed = validate(Setting, parse_toml(read_bytes(path), FORMAT, str(path)), str(path))
-    if parsed.city:
-        beside = path.resolve().parent / parsed.city
-        if parsed.city not in cities or (beside / FILE_NAME).is_file():
-            return parsed.replace(city=str(beside))
-    return parsed
+    return parsed.replace(city=parsed.city and locate_city(parsed.city, path.resolve().parent))

@@ -9,6 +9,8 @@ from erm_core.clock import HOUR_S
 from erm_core.demand.sampling import ARRIVAL, Stream, draw_durations
 from erm_core.simulation.planning import Briefing, Snapshot
 
+SAMPLE_S, SAMPLE_BYTES = 5e-7, 250  # what one call of one chain takes to draw
+
 
 class Chains(NamedTuple):
     """Chain `k` is `calls[starts[k]:starts[k + 1]]`, in order of time."""
@@ -44,3 +46,8 @@ def sample_chains(
 def keep_calls(chains: Chains, kept: Ints) -> Chains:
     """The same chains with only the calls in rows `kept`, which are in rising order."""
     return Chains(chains.calls.take(kept), np.searchsorted(kept, chains.starts))
+
+
+def serve_cost_s(units: float) -> float:
+    """The CPU time in which a rollout serves one call."""
+    return 8e-8 + 9e-9 * units

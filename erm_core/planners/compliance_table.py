@@ -27,7 +27,7 @@ from erm_core.planners.coverage import (
 )
 from erm_core.planners.matching import match_units
 from erm_core.simulation.loop import Wake
-from erm_core.simulation.planning import Briefing, Planner, Snapshot
+from erm_core.simulation.planning import Briefing, Cost, Planner, Snapshot
 
 DOUBT = 0.25  # a call may come before a gap is filled, so free units count as this part as busy
 RARE = 1e-3  # rows needed less often than this part of the commonest one's are not searched
@@ -64,6 +64,10 @@ class ComplianceTable(Planner):
     )
     Settings = ComplianceSettings
     wakes = Wake.DISPATCH | Wake.CLEAR | Wake.FAILURE
+
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        return Cost(cls.quiet_s, once_s=3e-9 * briefing.units * briefing.size)
 
     def __init__(self, briefing: Briefing, settings: Any, rng: np.random.Generator) -> None:
         super().__init__(briefing, settings, rng)

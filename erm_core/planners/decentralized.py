@@ -14,11 +14,12 @@ from erm_core.arrays import Floats, Ints
 from erm_core.city.travel import travel_table
 from erm_core.demand.sampling import Stream, draw_durations
 from erm_core.errors import StrictModel
-from erm_core.planners.chains import Chains, sample_chains
+from erm_core.planners.chains import SAMPLE_BYTES, SAMPLE_S, Chains, sample_chains, serve_cost_s
 from erm_core.planners.decentralized_search import DISCOUNT, Rules, score_stations
 from erm_core.planners.queue import Queue, QueueSettings
+from erm_core.simulation.dynamics import UNIT
 from erm_core.simulation.loop import Wake
-from erm_core.simulation.planning import Briefing, Planner, Snapshot
+from erm_core.simulation.planning import Briefing, Cost, Planner, Snapshot
 from erm_core.threads import map_threads
 
 PRESETS = {"quick": (10, 40), "paper": (250, 5)}  # iterations and chains
@@ -47,6 +48,12 @@ class DecentralizedSettings(StrictModel):
         False, description="Let it see the calls to come, which no real planner can"
     )
 
+    @property
+    def search_size(self) -> tuple[int, int]:
+        """Iterations and chains: the preset's, unless they are stated."""
+        iterations, chains = PRESETS[self.preset]
+        return self.iterations or iterations, self.chains or chains
+
 
 class Decentralized(Planner):
     name = "decentralized"
@@ -57,13 +64,25 @@ class Decentralized(Planner):
     )
     Settings = DecentralizedSettings
 
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        (iterations, chains), units = settings.search_size, briefing.units
+        steps, tries = settings.horizon_min / settings.period_min, units * iterations * chains
+        handled = units**2 if settings.others == "queue" else units
+        return Cost(
+            settings.period_min * 60,
+            plan_s=tries * 1e-8 * (handled + len(briefing.city.stations)),
+            plan_bytes=iterations * units * UNIT.itemsize + 40 * chains * steps,
+            horizon_s=settings.horizon_min * 60,
+            call_s=chains * SAMPLE_S + tries * serve_cost_s(units),
+            call_bytes=chains * SAMPLE_BYTES,
+        )
+
     def __init__(self, briefing: Briefing, settings: Any, rng: np.random.Generator) -> None:
         super().__init__(briefing, settings, rng)
         self.quiet_s = settings.period_min * 60
         self.sees_future = settings.oracle
-        iterations, chains = PRESETS[settings.preset]
-        self.iterations: int = settings.iterations or iterations
-        self.chains: int = settings.chains or chains
+        self.iterations, self.chains = settings.search_size
         self._queue = Queue(briefing, QueueSettings(), rng)
         terrain = briefing.terrain
         x, y = terrain.station_x, terrain.station_y

@@ -9,12 +9,20 @@ from pydantic import Field
 from erm_core.arrays import Floats, Ints
 from erm_core.clock import HOUR_S
 from erm_core.errors import StrictModel
-from erm_core.planners.chains import Chains, keep_calls, sample_chains
+from erm_core.planners.chains import (
+    SAMPLE_BYTES,
+    SAMPLE_S,
+    Chains,
+    keep_calls,
+    sample_chains,
+    serve_cost_s,
+)
 from erm_core.planners.regional import Region, RegionalPlanner, busiest_places
 from erm_core.planners.station_sets import list_exchanges
 from erm_core.planners.uct import Search, count_root_actions, follow_action, score_actions
+from erm_core.simulation.dynamics import UNIT
 from erm_core.simulation.loop import Wake
-from erm_core.simulation.planning import Briefing, Snapshot
+from erm_core.simulation.planning import Briefing, Cost, Snapshot
 from erm_core.threads import map_threads
 
 PRESETS = {"quick": (24, 64), "paper": (1000, 50)}  # iterations, chains
@@ -38,6 +46,12 @@ class SearchSettings(StrictModel):
         0.99995, ge=0.99, le=1, description="What a call one second later counts for"
     )
 
+    @property
+    def search_size(self) -> tuple[int, int]:
+        """Iterations and chains: the preset's, unless they are stated."""
+        iterations, chains = PRESETS[self.preset]
+        return self.iterations or iterations, self.chains or chains
+
 
 class Hierarchical(RegionalPlanner):
     name = "hierarchical"
@@ -49,11 +63,23 @@ class Hierarchical(RegionalPlanner):
     Settings = SearchSettings
     wakes = Wake.DISPATCH | Wake.FAILURE | Wake.FORECAST
 
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        iterations, chains = settings.search_size
+        places = np.bincount(briefing.station_regions, briefing.city.capacity)
+        members = briefing.units * places.max() / places.sum()  # of the largest region
+        return Cost(
+            cls.quiet_s,
+            plan_s=iterations * chains * (1.5e-7 * len(places) + 2e-9 * places.sum()),
+            plan_bytes=iterations * (members * UNIT.itemsize + 8 * places.max()),
+            horizon_s=settings.horizon_min * 60,
+            call_s=chains * (SAMPLE_S + iterations * serve_cost_s(members)),
+            call_bytes=chains * SAMPLE_BYTES,
+        )
+
     def __init__(self, briefing: Briefing, settings: Any, rng: np.random.Generator) -> None:
         super().__init__(briefing, settings, rng)
-        iterations, chains = PRESETS[settings.preset]
-        self.iterations: int = settings.iterations or iterations
-        self.chains: int = settings.chains or chains
+        self.iterations, self.chains = settings.search_size
         self._due_s = 0.0
 
     def plan(self, snapshot: Snapshot) -> Ints:

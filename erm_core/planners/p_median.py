@@ -17,7 +17,7 @@ from erm_core.errors import StrictModel
 from erm_core.memo import Memo
 from erm_core.planners.coverage import Reach, make_reach
 from erm_core.planners.regional import Region, RegionalPlanner
-from erm_core.simulation.planning import Briefing
+from erm_core.simulation.planning import Briefing, Cost
 
 MOST_LISTED = 2000  # a region with no more staffings than this has them all tried
 
@@ -36,6 +36,10 @@ class PMedian(RegionalPlanner):
         "out the units' workload."
     )
     Settings = PMedianSettings
+
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        return Cost(cls.quiet_s, plan_s=1e-8 * briefing.size / (briefing.regions.max() + 1) ** 2)
 
     def __init__(self, briefing: Briefing, settings: Any, rng: np.random.Generator) -> None:
         super().__init__(briefing, settings, rng)

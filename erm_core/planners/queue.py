@@ -20,7 +20,7 @@ from erm_core.memo import Memo
 from erm_core.planners.allocation import queue_wait
 from erm_core.planners.matching import match_units
 from erm_core.simulation.loop import Wake
-from erm_core.simulation.planning import Briefing, Planner, Snapshot
+from erm_core.simulation.planning import Briefing, Cost, Planner, Snapshot
 
 MOST_BUSY = 0.99  # a queue is scored as no busier than this, so that overload has a finite cost
 
@@ -43,6 +43,14 @@ class Queue(Planner):
         "to the top of the list."
     )
     Settings = QueueSettings
+
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        grid = briefing.city.grid
+        near = min(np.pi * (settings.radius_miles / grid.cell_miles) ** 2 / len(grid), 1)
+        rank_s = briefing.size * 4e-9 * near**2 * len(briefing.city.stations)
+        again_s = (rank_s + 2e-9 * briefing.size) * (settings.rates == "forecast")
+        return Cost(settings.period_min * 60, run_s=rank_s, plan_s=again_s)
 
     def __init__(self, briefing: Briefing, settings: Any, rng: np.random.Generator) -> None:
         super().__init__(briefing, settings, rng)

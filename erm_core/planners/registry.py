@@ -1,37 +1,30 @@
 """Every planner, by name. A planner's place in the list gives it its color on screens."""
 
+from pkgutil import resolve_name
+
 from erm_core.errors import InputError, StrictModel, suggest, validate
-from erm_core.planners.compliance_table import ComplianceTable
-from erm_core.planners.decentralized import Decentralized
-from erm_core.planners.dmexclp import Dmexclp
-from erm_core.planners.greedy import Greedy
-from erm_core.planners.hierarchical import Hierarchical, Mcts
-from erm_core.planners.learned.drlsn import Drlsn
-from erm_core.planners.learned.planner import Learned
-from erm_core.planners.move_up.planner import MoveUp
-from erm_core.planners.p_median import PMedian
-from erm_core.planners.queue import Queue
-from erm_core.planners.static import Static
-from erm_core.planners.static_best import StaticBest
 from erm_core.scenario import Scenario
 from erm_core.simulation.planning import Planner
 
-_ALL: tuple[type[Planner], ...] = (
-    StaticBest,
-    MoveUp,
-    Hierarchical,
-    Static,
-    Greedy,
-    PMedian,
-    Queue,
-    Mcts,
-    Decentralized,
-    Dmexclp,
-    ComplianceTable,
-    Learned,
-    Drlsn,
+_CLASSES = (  # as module:class; see docs/adding-a-planner.md
+    "static_best:StaticBest",
+    "move_up.planner:MoveUp",
+    "hierarchical:Hierarchical",
+    "static:Static",
+    "greedy:Greedy",
+    "p_median:PMedian",
+    "queue:Queue",
+    "hierarchical:Mcts",
+    "decentralized:Decentralized",
+    "dmexclp:Dmexclp",
+    "compliance_table:ComplianceTable",
+    "learned.planner:Learned",
+    "learned.drlsn:Drlsn",
 )
-PLANNERS = {planner.name: planner for planner in _ALL}
+PLANNERS: dict[str, type[Planner]] = {
+    planner.name: planner
+    for planner in (resolve_name(f"erm_core.planners.{path}") for path in _CLASSES)
+}
 
 
 def find_planner(name: str) -> type[Planner]:

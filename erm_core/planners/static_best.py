@@ -8,6 +8,7 @@ sees the scenario's calls, spikes or failures.
 import weakref
 from datetime import datetime
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,10 +19,11 @@ from erm_core.compiled import kernel
 from erm_core.demand.forecast import Forecast
 from erm_core.demand.sampling import Stream, draw_durations, sample_arrivals
 from erm_core.memo import Memo
+from erm_core.planners.chains import serve_cost_s
 from erm_core.planners.coverage import Reach, best_staffing, busy_share, make_reach, swap_gains
 from erm_core.simulation.dynamics import UNIT, total_response_s
 from erm_core.simulation.loop import Wake, open_run
-from erm_core.simulation.planning import Briefing, Planner, Snapshot
+from erm_core.simulation.planning import Briefing, Cost, Planner, Snapshot
 from erm_core.threads import map_threads
 
 SEARCH_STREAM = Stream(0, (0,))  # replications count from 1, so no run draws from this
@@ -39,6 +41,10 @@ class StaticBest(Planner):
     title = "Best fixed posts"
     description = "Units keep the best fixed stations that a search could find, and never move."
 
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        return Cost(cls.quiet_s, once_s=search_cost_s(briefing))
+
     def plan(self, snapshot: Snapshot) -> Ints:
         return best_posts(self.briefing) if Wake.START in snapshot.wake else snapshot.stations
 
@@ -47,6 +53,12 @@ def best_posts(briefing: Briefing) -> Ints:
     """A station for each unit."""
     key = (weakref.ref(briefing.city), briefing.forecast.model, briefing.operations, briefing.units)
     return _found.fetch(key, lambda: _search(briefing)).copy()
+
+
+def search_cost_s(briefing: Briefing) -> float:
+    """Roughly the CPU time of `best_posts`."""
+    served = sum(kept * calls for kept, calls in HEATS)
+    return served * serve_cost_s(briefing.units) + 1e-7 * briefing.size
 
 
 def practice_calls(briefing: Briefing, count: int) -> tuple[Terrain, Records]:

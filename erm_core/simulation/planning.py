@@ -41,6 +41,11 @@ class Briefing:
         """Units on duty, over the scenario's hours. With no shifts, the whole fleet."""
         return self.roster.mean_units(self.duration_s)
 
+    @property
+    def size(self) -> int:
+        """Units x stations x cells: about the steps of one pass over all placements."""
+        return self.units * len(self.city.stations) * len(self.city.grid)
+
     @cached_property
     def station_regions(self) -> Ints:
         return self.regions[self.city.station_cells]
@@ -101,8 +106,21 @@ class NoSettings(StrictModel):
     pass
 
 
+class Cost(NamedTuple):
+    """Roughly what a planner takes, beyond what every one does. Times are CPU seconds."""
+
+    quiet_s: float  # as `Planner.quiet_s`, with these settings
+    once_s: float = 0  # for all replications
+    run_s: float = 0
+    plan_s: float = 0
+    plan_bytes: float = 0
+    horizon_s: float = 0  # how far ahead a plan samples calls ...
+    call_s: float = 0  # ... and what each call that is expected by then adds
+    call_bytes: float = 0
+
+
 class Planner:
-    """Chooses stations. Subclass it, write `plan`, and list the class in `planners.registry`."""
+    """Chooses stations. docs/adding-a-planner.md has an example."""
 
     name: ClassVar[str]
     title: ClassVar[str]  # on screens
@@ -122,6 +140,11 @@ class Planner:
     def uses_target(cls, settings: Any) -> bool:
         """Whether plans depend on `briefing.target_s`. If not, runs outlast a change of target."""
         return False
+
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        """By which absurd work is refused before it starts."""
+        return Cost(cls.quiet_s)
 
     @classmethod
     def needs(cls, briefing: Briefing) -> str:

@@ -3,11 +3,9 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
-from pathlib import Path
+from datetime import datetime
 
 import numpy as np
-import pandas as pd
 
 from erm_core import limits
 from erm_core.arrays import Floats, Ints, Records
@@ -21,11 +19,10 @@ from erm_core.demand.forecast import Forecast
 from erm_core.demand.sampling import Stream
 from erm_core.demand.spikes import PlacedSpike, place_spike
 from erm_core.errors import InputError, suggest
-from erm_core.readers.calls import read_calls
-from erm_core.readers.options import ReadOptions
 from erm_core.scenario import Scenario
 from erm_core.simulation.loop import OUTAGE
 from erm_core.simulation.planning import Briefing
+from erm_core.simulation.recorded import select_recorded
 from erm_core.simulation.shifts import make_roster
 
 DEFAULT_START = datetime(2025, 10, 6)  # a Monday
@@ -91,7 +88,9 @@ def make_world(scenario: Scenario, city: City | None = None) -> World:
         notes.append("The city has no hospitals, so no call is transported.")
 
     units, posts = _resolve_fleet(scenario, city)
-    clock, recorded = _resolve_calls(scenario, city, notes)
+    clock, recorded = Clock(scenario.start or DEFAULT_START, city.timezone), None
+    if scenario.calls is not None or scenario.recorded:
+        clock, recorded = select_recorded(scenario, city, notes)
     spikes = tuple(place_spike(city, spike) for spike in scenario.spikes)
     for number, spike in enumerate(spikes, 1):
         if not spike.cover.any():
@@ -105,7 +104,6 @@ def make_world(scenario: Scenario, city: City | None = None) -> World:
 
     announced = tuple(spike for spike in spikes if spike.spike.announced)
     forecast = Forecast(city, scenario.demand, clock, duration_s, announced)
-    _check_work(scenario, forecast, spikes, recorded)
     briefing = Briefing(
         city=city,
         operations=operations,
@@ -118,6 +116,7 @@ def make_world(scenario: Scenario, city: City | None = None) -> World:
         target_s=scenario.target_s,
         roster=make_roster(scenario.fleet.shifts, units, clock, duration_s),
     )
+    _check_size(scenario, briefing, spikes, recorded)
     outages = _resolve_outages(scenario, briefing)
     return World(scenario, briefing, clock, spikes, outages, recorded, tuple(notes))
 
@@ -171,53 +170,6 @@ def _resolve_fleet(scenario: Scenario, city: City) -> tuple[int, Ints | None]:
     return units, np.array([index[name] for name in names])
 
 
-def _resolve_calls(
-    scenario: Scenario, city: City, notes: list[str]
-) -> tuple[Clock, Records | None]:
-    if scenario.calls is None and not scenario.recorded:
-        return Clock(scenario.start or DEFAULT_START, city.timezone), None
-    times, x, y = _recorded_calls(scenario, city, notes)
-    first, last = times.min(), times.max()
-    clock = Clock(scenario.start or first.normalize().to_pydatetime(), city.timezone)
-    margin = timedelta(days=1)  # clock times are turned into seconds only where they may matter
-    end = clock.start + timedelta(hours=scenario.hours)
-    rows = np.flatnonzero((times >= clock.start - margin) & (times < end + margin))
-    time_s = clock.elapsed(times[rows])
-    during = (time_s >= 0) & (time_s < scenario.hours * HOUR_S)
-    if not during.any():
-        notes.append(
-            f"No recorded call falls in the {scenario.hours:g} hours from {clock.start}: the calls "
-            f"run from {first} to {last}."
-        )
-    elif clock.start < first - margin or end > last + margin:
-        notes.append(f"The records cover only part of the period: {first} to {last}.")
-    time_s, x, y = time_s[during], x[rows[during]], y[rows[during]]
-    inside = city.contains(x, y)
-    if outside := int((~inside).sum()):
-        notes.append(f"Recorded calls left out for lying outside the city: {outside:,}.")
-    x, y = x[inside], y[inside]
-    return clock, sampling.make_arrivals(time_s[inside], x, y, city.grid.cell_at(x, y))
-
-
-def _recorded_calls(
-    scenario: Scenario, city: City, notes: list[str]
-) -> tuple[pd.DatetimeIndex, Floats, Floats]:
-    if scenario.calls is None:
-        if not len(city.history):
-            raise InputError(
-                f"recorded = true, but {city.title} keeps no recorded calls. Remove that line, or "
-                "build the city from calls."
-            )
-        notes.append("The planners' forecast was fitted to these same calls, among others.")
-        return pd.DatetimeIndex(city.history["time"]), city.history["x"], city.history["y"]
-    if scenario.recorded:
-        raise InputError("Give either calls = FILE or recorded = true, not both.")
-    reading = read_calls(Path(scenario.calls), ReadOptions(timezone=city.timezone))
-    notes.extend(reading.notes)
-    table = reading.table
-    return pd.DatetimeIndex(table["time"]), *city.projection.to_miles(table["lon"], table["lat"])
-
-
 def _resolve_outages(scenario: Scenario, briefing: Briefing) -> Records:
     units = briefing.units
     for number, failure in enumerate(scenario.failures, 1):
@@ -233,18 +185,32 @@ def _resolve_outages(scenario: Scenario, briefing: Briefing) -> Records:
     return np.array(sorted(rows + briefing.roster.off_duty(units).tolist()), OUTAGE)
 
 
-def _check_work(
-    scenario: Scenario,
-    forecast: Forecast,
-    spikes: tuple[PlacedSpike, ...],
-    recorded: Records | None,
+def expect_calls(
+    forecast: Forecast, spikes: Sequence[PlacedSpike], recorded: Records | None, end_s: float
+) -> Floats:
+    """The calls to expect before `end_s`, in each hour of the forecast's clock."""
+    hours = forecast.slot_hours
+    edges_s = np.minimum(np.arange(len(hours) + 1) * HOUR_S - forecast.clock.offset_s, end_s)
+    if recorded is None:
+        calls = forecast.weekly.sum(axis=1)[hours] * np.diff(edges_s.clip(0)) / HOUR_S
+    else:
+        calls = np.diff(np.searchsorted(recorded["time_s"], edges_s)).astype(float)
+    for spike in spikes:
+        during = np.diff(edges_s.clip(spike.start_s, spike.end_s)) / HOUR_S
+        calls += (forecast.weekly @ spike.extra)[hours] * during
+    return calls
+
+
+def _check_size(
+    scenario: Scenario, briefing: Briefing, spikes: Sequence[PlacedSpike], recorded: Records | None
 ) -> None:
-    rates = forecast.city.mean_rates
-    calls = rates.sum() * scenario.hours if recorded is None else len(recorded)
-    calls += sum(float(s.extra @ rates) * min(s.spike.hours, scenario.hours) for s in spikes)
-    mend = "Lower hours, replications or the spikes' factor."
-    total = scenario.replications
-    limits.check_limit(calls * total, limits.MAX_SIMULATED_CALLS, "Calls to simulate", mend)
-    limits.check_limit(
-        scenario.hours * total, limits.MAX_SIMULATED_HOURS, "Hours to simulate", mend
-    )
+    """What holds whatever the planners. `analysis.work` checks the rest."""
+    calls = expect_calls(briefing.forecast, spikes, recorded, briefing.duration_s).sum()
+    spells = -np.diff(briefing.roster.on_duty, prepend=briefing.units).clip(max=0).sum()
+    for count, limit, what, other_mend in (
+        (scenario.hours, limits.MAX_SIMULATED_HOURS, "Hours to simulate", ""),
+        (calls, limits.MAX_SIMULATED_CALLS, "Calls to simulate", ", or a spike's factor"),
+        (spells, limits.MAX_SPELLS_OFF_DUTY, "Spells off duty", ", or use fewer shifts"),
+    ):
+        mend = f"Lower hours or replications{other_mend}."
+        limits.check_limit(count * scenario.replications, limit, what, mend)

@@ -9,6 +9,7 @@ import numpy as np
 from erm_core.analysis.advice.response import Coverage, ResponseModel
 from erm_core.analysis.advice.situation import Situation, lat_lon
 from erm_core.analysis.advice.state import FleetState, RecentMove
+from erm_core.analysis.work import check_one_plan, estimate_work
 from erm_core.arrays import Ints
 from erm_core.errors import InputError
 from erm_core.planners.registry import find_planner, read_settings
@@ -181,6 +182,7 @@ def review_plan(situation: Situation, planner: str, plan: Ints) -> Advice:
 
 def _make_planner(situation: Situation, name: str) -> Planner:
     world = situation.world
+    check_one_plan(estimate_work(world, name))
     settings = read_settings(world.scenario, name)
     planner = find_planner(name)(world.briefing, settings, world.planner_rng(1))
     if planner.sees_future:

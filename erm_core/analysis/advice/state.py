@@ -11,10 +11,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
 from erm_core import limits
-from erm_core.city.store import list_cities
 from erm_core.errors import InputError, StrictModel, validate
 from erm_core.files import check_format
-from erm_core.scenario import Scenario, load_scenario
+from erm_core.scenario import FORMAT as SCENARIO_FORMAT
+from erm_core.scenario import Scenario, load_scenario, resolve_paths
 
 FORMAT = 1
 MOST_RECORDS = 100_000
@@ -146,20 +146,16 @@ def parse_state(content: bytes, source: str, folder: Path) -> tuple[Scenario, Fl
     if (city is None) == (scenario is None):
         raise InputError(f"{source}: should have either city or scenario, and only one of them.")
     if city is not None:
-        return _beside(validate(Scenario, {"city": city}, source), folder), state
+        return resolve_paths(validate(Scenario, {"city": city}, source), folder), state
     if isinstance(scenario, dict):
-        return _beside(validate(Scenario, scenario, f"{source}: scenario"), folder), state
+        check_format(scenario.get("format", 1), SCENARIO_FORMAT, f"{source}: scenario")
+        return resolve_paths(validate(Scenario, scenario, f"{source}: scenario"), folder), state
     if not isinstance(scenario, str):
         raise InputError(f"{source}: scenario should be a name, a file or an object.")
     try:
         return load_scenario(folder / scenario if Path(scenario).suffix else scenario), state
     except InputError as error:
         raise InputError(f"{source}: scenario: {error}") from None
-
-
-def _beside(scenario: Scenario, folder: Path) -> Scenario:
-    city = scenario.city if scenario.city in list_cities() else str(folder / scenario.city)
-    return scenario.replace(city=city, calls=scenario.calls and str(folder / scenario.calls))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -9,14 +9,13 @@ from typing import Any
 from erm_core.analysis.metrics import Figures
 from erm_core.analysis.sweep.job import Inputs, Job
 from erm_core.analysis.sweep.runners import run_locally, run_on_cluster
+from erm_core.analysis.work import check_work, estimate_work
 from erm_core.errors import InputError
 from erm_core.files import data_folder, write_atomically
-from erm_core.limits import check_limit
-from erm_core.planners.registry import find_planner, read_settings
+from erm_core.limits import MAX_SWEEP_ROWS, check_limit
+from erm_core.planners.registry import read_settings
 from erm_core.simulation.planning import Progress
 from erm_core.simulation.world import World
-
-MOST_ROWS = 2000
 
 
 def sweep(
@@ -32,13 +31,13 @@ def sweep(
     planners, units = list(dict.fromkeys(planners)), list(dict.fromkeys(units))
     if not planners or not units:
         raise InputError("Give at least one planner and one fleet size.")
-    check_limit(len(planners) * len(units), MOST_ROWS, "Planners times sizes", "Give fewer.")
-    inputs = Inputs.of(world)
-    for size in units:  # refuse before the long work
-        inputs.world(size)
+    check_limit(len(planners) * len(units), MAX_SWEEP_ROWS, "Planners times sizes", "Give fewer.")
+    inputs, runs = Inputs.of(world, planners), world.scenario.replications
+    worlds = map(inputs.world, units)
+    works = (estimate_work(sized, name, runs) for sized in worlds for name in planners)
+    check_work(works, kept_together=False)
     settings = {name: read_settings(world.scenario, name) for name in planners}
-    needs = {name: find_planner(name).needs(world.briefing) for name in planners}
-    jobs = [Job(name, size) for name in planners for size in units]
+    jobs, needs = [Job(name, size) for name in planners for size in units], inputs.needs
     folder = data_folder() / "sweeps" / inputs.digest
     files = {job: folder / f"{job.planner}{needs[job.planner]}-{job.units}.json" for job in jobs}
 

@@ -1,6 +1,8 @@
 """One row of a sweep, from inputs that any machine can use: no path is in them."""
 
 import hashlib
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,6 +15,7 @@ from erm_core.city.store import pack_city, unpack_city
 from erm_core.errors import InputError
 from erm_core.files import code_digest
 from erm_core.memo import Memo
+from erm_core.planners.registry import find_planner
 from erm_core.scenario import Scenario
 from erm_core.simulation.planning import Progress
 from erm_core.simulation.world import World, make_world, resize_fleet
@@ -31,13 +34,15 @@ class Inputs:
     scenario: Scenario
     recorded: Records | None
     code: str  # `code_digest` of the machine that asks
+    needs: dict[str, str]  # likewise, each planner's `needs`
 
     @classmethod
-    def of(cls, world: World) -> "Inputs":
+    def of(cls, world: World, planners: Sequence[str]) -> "Inputs":
         scenario = world.scenario.replace(
             city=world.city.title or "city", calls=None, recorded=False, start=world.clock.start
         )
-        return cls(pack_city(world.city), scenario, world.recorded, code_digest())
+        needs = {name: find_planner(name).needs(world.briefing) for name in planners}
+        return cls(pack_city(world.city), scenario, world.recorded, code_digest(), needs)
 
     @cached_property
     def digest(self) -> str:
@@ -64,4 +69,12 @@ def run_job(inputs: Inputs, job: Job, progress: Progress | None = None) -> Figur
         raise InputError(
             "A worker has another version of ERM Planner. Install the same one on all."
         )
-    return run_planners(inputs.world(job.units), [job.planner], progress).figures[job.planner]
+    world, found = inputs.world(job.units), None
+    with suppress(InputError):
+        found = find_planner(job.planner).needs(world.briefing)
+    if found != inputs.needs[job.planner]:
+        raise InputError(
+            f"A worker lacks the weights for {job.planner!r} that this sweep began with. Make "
+            "weights/ in each worker's data folder a copy of this machine's, or drop --cluster."
+        )
+    return run_planners(world, [job.planner], progress).figures[job.planner]

@@ -51,7 +51,7 @@ def run_on_cluster(inputs: Inputs, jobs: Sequence[Job], address: str) -> Results
         try:
             client.wait_for_workers(1, WORKERS_S)
             # A task, unlike scattered data, can be made again when its worker is lost.
-            shared = client.submit(_keep, inputs, key=f"inputs-{inputs.digest}")
+            shared = client.submit(_keep, inputs, pure=False)
             futures = {client.submit(run_job, shared, job, pure=False): job for job in jobs}
             for future in distributed.as_completed(futures, loop=client.loop):
                 yield futures[future], future.result()

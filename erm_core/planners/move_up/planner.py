@@ -15,9 +15,9 @@ from erm_core.planners.move_up.budget import LEAD_S, Budget
 from erm_core.planners.move_up.choose import Outlook, choose_stations
 from erm_core.planners.move_up.ground import Ground, lay_ground, pool_cells
 from erm_core.planners.move_up.settings import MoveUpSettings
-from erm_core.planners.static_best import best_posts
+from erm_core.planners.static_best import best_posts, search_cost_s
 from erm_core.simulation.loop import Wake
-from erm_core.simulation.planning import Briefing, Planner, Snapshot
+from erm_core.simulation.planning import Briefing, Cost, Planner, Snapshot
 
 # These were chosen on the weeks before the benchmarks. Looking further ahead does worse, since
 # the fleet is planned again long before then.
@@ -48,6 +48,10 @@ class MoveUp(Planner):
     @classmethod
     def uses_target(cls, settings: Any) -> bool:
         return bool(settings.objective == "target")
+
+    @classmethod
+    def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        return Cost(cls.quiet_s, once_s=search_cost_s(briefing))
 
     def __init__(self, briefing: Briefing, settings: Any, rng: np.random.Generator) -> None:
         super().__init__(briefing, settings, rng)

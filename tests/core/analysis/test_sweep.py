@@ -13,21 +13,20 @@ import numpy as np
 import pytest
 from distributed import Client
 
-from erm_core import InputError
+from erm_core import InputError, Scenario
 from erm_core.analysis.comparison import run_planners
 from erm_core.analysis.sweep import runners
 from erm_core.analysis.sweep.grid import sweep
 from erm_core.analysis.sweep.job import Inputs, Job, run_job
 from erm_core.city.model import HISTORY
+from erm_core.files import write_atomically
+from erm_core.planners.learned.trained import find_weights
+from erm_core.simulation.world import make_world
+from erm_core.weights import pack_weights, weights_folder
 from tests.support import make_town, world_of
 
 TOWN = make_town()
 PLANNERS, UNITS = ["static", "greedy"], [2, 3, 4, 5]
-
-
-@pytest.fixture(autouse=True)
-def _own_folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("ERM_DATA_DIR", str(tmp_path))
 
 
 def results(rows):
@@ -58,14 +57,14 @@ def interrupt(world):
         sweep(world, PLANNERS, UNITS, progress=stop)
 
 
-def test_an_interrupted_sweep_does_only_what_is_left_and_leaves_nothing_behind(tmp_path):
+def test_an_interrupted_sweep_does_only_what_is_left_and_leaves_nothing_behind(data_dir):
     world, shares = world_of(TOWN), []
     whole = sweep(world, PLANNERS, UNITS)
     interrupt(world)
-    next(tmp_path.glob("sweeps/*/*.json")).write_text('{"cal')  # one row is damaged
+    next(data_dir.glob("sweeps/*/*.json")).write_text('{"cal')  # one row is damaged
     assert results(sweep(world, PLANNERS, UNITS, progress=shares.append)) == results(whole)
     assert len(shares) == 8 - 2
-    assert list(tmp_path.glob("sweeps/*")) == []
+    assert list(data_dir.glob("sweeps/*")) == []
 
 
 @pytest.mark.parametrize(
@@ -87,7 +86,20 @@ def test_what_cannot_be_run_is_refused_before_any_work():
         with pytest.raises(InputError, match=words):
             sweep(world_of(TOWN), planners, units, progress=pytest.fail)
     with pytest.raises(InputError, match="another version"):
-        run_job(replace(Inputs.of(world_of(TOWN)), code="older"), Job("static", 2))
+        run_job(replace(Inputs.of(world_of(TOWN), ["static"]), code="older"), Job("static", 2))
+
+
+def test_a_worker_never_runs_other_weights_than_those_of_the_machine_that_asks():
+    seattle = make_world(Scenario(city="seattle", hours=1))
+    bundled, job = Inputs.of(seattle, ["drlsn"]), Job("drlsn", 25)
+    weights = find_weights("drlsn", seattle.briefing)
+    halved = replace(weights, tensors={name: t / 2 for name, t in weights.tensors.items()})
+    write_atomically(file := weights_folder() / "mine.safetensors", pack_weights(halved))
+    own = Inputs.of(seattle, ["drlsn"])
+    file.unlink()  # as on a worker
+    assert run_job(bundled, job)["calls"] > 0
+    with pytest.raises(InputError, match="A worker lacks the weights for 'drlsn'"):
+        run_job(own, job)
 
 
 def test_an_address_with_no_scheduler_is_named(monkeypatch):

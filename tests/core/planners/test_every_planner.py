@@ -8,7 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from erm_core import InputError, Scenario, compare
 from erm_core.analysis.comparison import run_planners
+from erm_core.analysis.metrics import measure
 from erm_core.planners.registry import PLANNERS
 from tests.core.simulation.invariants import check_run
 from tests.support import make_town, play, spike_at, world_of
@@ -105,12 +107,27 @@ HARD_CASES = {
 }
 
 
+# One unit on duty from before the first event until after it, and again as the clocks change.
+SHIFTS = [
+    {"from_hour": 7, "to_hour": 9, "units": 1},
+    {"from_hour": 1.5, "to_hour": 2.5, "units": 1},
+]
+
+
 @pytest.mark.parametrize("case", HARD_CASES)
 def test_a_planner_copes_with(name, case):
     city, changes = HARD_CASES[case]
-    world = world_of(city, **MORNING | changes)
-    result = run_planners(world, [name])
-    check_run(world, result.runs[name][0])
-    figures = result.figures[name]
-    assert (figures["calls"] == 0) == (city is EMPTY)
-    assert all(np.isfinite(value) for value in figures.values() if value is not None)
+    for shifts in ([], SHIFTS):
+        fleet = changes.get("fleet", {}) | {"shifts": shifts}
+        world = world_of(city, **MORNING | changes | {"fleet": fleet})
+        run = play(world, name)
+        check_run(world, run)
+        figures = measure([run], world.briefing)
+        assert (figures["calls"] == 0) == (city is EMPTY)
+        assert all(np.isfinite(value) for value in figures.values() if value is not None)
+
+
+def test_more_units_than_places_are_refused(name):
+    scenario = Scenario(city="seattle", fleet={"units": 1000})
+    with pytest.raises(InputError, match=r"fleet.units = 1000 is more than the \d+ places"):
+        compare(scenario, [name])

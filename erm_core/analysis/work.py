@@ -1,0 +1,109 @@
+"""Refuse absurd work before it starts.
+
+Hours, replications, spikes and search settings multiply, so each can be within its own limit and
+the whole still take weeks. The estimates here are from sizes alone, so that a scenario is accepted
+or refused alike on every machine. Their constants are rough measurements on one server core.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from erm_core import limits
+from erm_core.arrays import Floats
+from erm_core.clock import HOUR_S
+from erm_core.limits import check_limit
+from erm_core.planners.registry import find_planner, read_settings
+from erm_core.simulation.loop import Wake
+from erm_core.simulation.world import World, expect_calls
+
+CALL_BYTES, OUTAGE_BYTES = 500, 200  # of a run's records
+MB = 1e6
+
+
+class Work(NamedTuple):
+    """Of one planner's runs. Times are CPU seconds."""
+
+    planner: str
+    cpu_s: float
+    result_bytes: float
+    plan_s: float  # of its hardest plan
+    plan_bytes: float
+
+
+def estimate_work(world: World, name: str, runs: int = 1) -> Work:
+    briefing, planner = world.briefing, find_planner(name)
+    forecast, units = briefing.forecast, briefing.units
+    cost = planner.cost(briefing, read_settings(world.scenario, name))
+    calls = expect_calls(forecast, world.spikes, world.recorded, briefing.duration_s)
+    foreseen = np.maximum(expect_calls(forecast, world.spikes, None, np.inf), calls)
+
+    plans = _count_plans(world, planner.wakes, cost.quiet_s, calls)
+    ahead = _calls_ahead(foreseen, cost.horizon_s)
+    # Any plan may read the forecast, weigh each unit at each station, and scan the latest calls.
+    cell_s = (1 + len(forecast.spikes)) * (1e-6 if forecast.survival else 1e-8)
+    usual_s = 2e-4 + cell_s * len(briefing.city.grid) + 1e-7 * units * len(briefing.city.stations)
+    plan_s = usual_s + 1e-6 * calls + cost.plan_s + cost.call_s * ahead
+    run_s = cost.run_s + 1e-8 * briefing.size + 3e-8 * units * calls.sum() + plans @ plan_s
+    run_bytes = CALL_BYTES * calls.sum() + OUTAGE_BYTES * (len(world.outages) + units)
+    run_bytes += (24 + 6 * units) * plans.sum()  # a decision, and the moves that it orders
+    return Work(
+        name,
+        cpu_s=cost.once_s + runs * run_s,
+        result_bytes=runs * run_bytes,
+        plan_s=plan_s.max(where=plans > 0, initial=0),
+        plan_bytes=cost.plan_bytes + cost.call_bytes * ahead.max(where=plans > 0, initial=0),
+    )
+
+
+def check_work(works: Iterable[Work], *, kept_together: bool = True) -> None:
+    """Unless results are `kept_together`, each is dropped when its figures are known."""
+    if not (works := list(works)):
+        return
+    for work in works:
+        check_one_plan(work)
+    slowest = max(works, key=lambda work: work.cpu_s).planner
+    fewer = "Lower hours or replications, or run fewer planners or fleet sizes at once."
+    check_limit(
+        sum(work.cpu_s for work in works) / 60,
+        limits.MAX_CPU_MINUTES,
+        "Estimated minutes of CPU time",
+        f"{fewer} The slowest is {slowest}; a smaller search or a longer period helps too.",
+    )
+    sizes = [work.result_bytes / MB for work in works]
+    held = sum(sizes) if kept_together else max(sizes)
+    check_limit(held, limits.MAX_RESULT_MB, "Estimated megabytes of results", fewer)
+
+
+def check_one_plan(work: Work) -> None:
+    what = f"one plan of {work.planner}"
+    mend = f"Lower the search's size or horizon in [planners.{work.planner}], or a spike's factor."
+    check_limit(work.plan_s, limits.MAX_PLAN_S, f"Estimated CPU seconds for {what}", mend)
+    check_limit(work.plan_bytes / MB, limits.MAX_PLAN_MB, f"Estimated megabytes for {what}", mend)
+
+
+def _count_plans(world: World, wakes: Wake, quiet_s: float, calls: Floats) -> Floats:
+    """In each hour of the forecast's clock. Nothing wakes a planner after the scenario's end."""
+    briefing, operations = world.briefing, world.briefing.operations
+    edges_s = np.arange(len(calls) + 1) * HOUR_S - world.clock.offset_s
+    edges_s = edges_s.clip(0, briefing.duration_s)
+    lengths_s = np.diff(edges_s)
+    # With a backlog, calls are dispatched only as fast as the fleet clears them.
+    task_s = max(operations.delay_s + 60 * operations.on_scene_min, 1e-3)
+    cleared = briefing.units * edges_s / task_s
+    came = np.append(0, calls.cumsum())
+    served = np.diff(cleared + np.minimum.accumulate(came - cleared)) * (lengths_s > 0)
+    plans = served * ((Wake.DISPATCH in wakes) + (Wake.CLEAR in wakes)) + lengths_s / quiet_s
+    if Wake.FORECAST in wakes:
+        plans += lengths_s / HOUR_S
+    if Wake.FAILURE in wakes:
+        plans += 2 * np.diff(np.searchsorted(np.unique(world.outages["start_s"]), edges_s))
+    return plans
+
+
+def _calls_ahead(calls: Floats, horizon_s: float) -> Floats:
+    """The most that a plan in each hour may find within its horizon."""
+    hours, came = np.arange(len(calls) + 1), np.append(0, calls.cumsum())
+    ahead = np.interp(hours + max(horizon_s / HOUR_S, 1), hours, came) - came
+    return np.maximum(ahead[:-1], ahead[1:])

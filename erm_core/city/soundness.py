@@ -1,0 +1,83 @@
+"""What must hold of a city that comes from a file. Kernels index by it without checking."""
+
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import shapely
+
+from erm_core import limits
+from erm_core.city.fitted import DemandCheck
+from erm_core.city.grid import MAX_RASTER, Grid
+from erm_core.city.model import City, TravelTable
+from erm_core.city.travel import MAX_ZONES, PACE_RANGE
+from erm_core.clock import WEEK_HOURS
+from erm_core.readers.speed_factors import FACTOR_RANGE
+
+REACH_MILES = 1e4  # of any coordinate, from the city's center
+
+
+def check_city(city: City) -> None:
+    """Raises a ValueError that names the first part that cannot be right."""
+    try:
+        ZoneInfo(city.timezone)
+    except (LookupError, OSError, ValueError):
+        raise ValueError(f"its time zone, {city.timezone[:60]!r}, is not known") from None
+    _check_grid(city.grid)
+    cells = len(city.grid)
+    _require(city.rates.shape == (WEEK_HOURS, cells), "rates")
+    _require(np.all((city.rates >= 0) & (city.rates < 1e6)), "rates")
+    _require(city.regions.shape == (cells,) and city.regions.min() == 0, "regions")
+    _require(len(set(city.regions[city.station_cells])) == city.regions.max() + 1, "regions")
+    _require(len(set(city.stations.names)) == len(city.stations), "station names")
+    if city.district is not None:
+        _require(city.district.shape == (cells,), "districts")
+        _require(_within(city.district, (-1, len(city.district_names) - 1)), "districts")
+    if city.demand_check is not None:
+        _check_held_out(city.demand_check, cells)
+    _require(city.boundary is None or city.boundary.area > 0, "boundary")
+    if city.travel is not None:
+        _check_travel(city.travel, cells)
+    if (factors := city.speed_factors) is not None:
+        _require(factors.shape == (WEEK_HOURS,) and _within(factors, FACTOR_RANGE), "speed factors")
+    if city.roads is not None:
+        _require(city.roads.geom_type == "MultiLineString" and not city.roads.is_empty, "roads")
+        _require(_in_reach(shapely.get_coordinates(city.roads)), "roads")
+    _require(city.history.ndim == 1 and not np.isnat(city.history["time"]).any(), "calls")
+    _require(np.isfinite(city.history["x"] + city.history["y"]).all(), "calls")
+
+
+def _check_grid(grid: Grid) -> None:
+    cells = len(grid)
+    _require(0 < cells <= limits.MAX_CELLS, "grid")
+    _require(grid.row.shape == grid.column.shape == (cells,), "grid")
+    _require(min(grid.row.min(), grid.column.min()) >= 0, "grid")
+    _require((int(grid.row.max()) + 1) * (int(grid.column.max()) + 1) <= MAX_RASTER, "grid")
+    _require((grid.raster >= 0).sum() == cells, "grid")
+
+
+def _check_held_out(check: DemandCheck, cells: int) -> None:
+    for calls in (check.poisson, check.survival, check.actual):
+        _require(calls.shape == (cells,) and _within(calls, (0, 1e12)), "held-out calls")
+        _require(calls.any(), "held-out calls")
+
+
+def _check_travel(travel: TravelTable, cells: int) -> None:
+    zones = len(travel.pace)
+    _require(zones <= MAX_ZONES and travel.pace.shape == (zones, zones), "travel times")
+    _require(_within(travel.pace, PACE_RANGE), "travel times")
+    _require(travel.zone.shape == travel.unreached.shape == (cells,), "travel zones")
+    _require(_within(travel.zone, (0, zones - 1)), "travel zones")
+
+
+def _require(holds: Any, part: str) -> None:
+    if not holds:
+        raise ValueError(f"its {part} cannot be right")
+
+
+def _within(values: Any, bounds: tuple[Any, Any]) -> bool:
+    return bool(np.all((values >= bounds[0]) & (values <= bounds[1])))
+
+
+def _in_reach(miles: Any) -> bool:
+    return _within(miles, (-REACH_MILES, REACH_MILES))

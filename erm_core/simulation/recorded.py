@@ -1,0 +1,60 @@
+"""The recorded calls that fall within a scenario's hours and city."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from erm_core.arrays import Floats, Records
+from erm_core.city.model import City
+from erm_core.clock import HOUR_S, Clock
+from erm_core.demand import sampling
+from erm_core.errors import InputError
+from erm_core.readers.calls import read_calls
+from erm_core.readers.options import ReadOptions
+from erm_core.scenario import Scenario
+
+
+def select_recorded(scenario: Scenario, city: City, notes: list[str]) -> tuple[Clock, Records]:
+    """The clock, and the arrivals to replay. What is left out goes to `notes`."""
+    times, x, y = _recorded_calls(scenario, city, notes)
+    first, last = times.min(), times.max()
+    clock = Clock(scenario.start or first.normalize().to_pydatetime(), city.timezone)
+    margin = timedelta(days=1)  # clock times are turned into seconds only where they may matter
+    end = clock.start + timedelta(hours=scenario.hours)
+    rows = np.flatnonzero((times >= clock.start - margin) & (times < end + margin))
+    time_s = clock.elapsed(times[rows])
+    during = (time_s >= 0) & (time_s < scenario.hours * HOUR_S)
+    if not during.any():
+        notes.append(
+            f"No recorded call falls in the {scenario.hours:g} hours from {clock.start}: the calls "
+            f"run from {first} to {last}."
+        )
+    elif clock.start < first - margin or end > last + margin:
+        notes.append(f"The records cover only part of the period: {first} to {last}.")
+    time_s, x, y = time_s[during], x[rows[during]], y[rows[during]]
+    inside = city.contains(x, y)
+    if outside := int((~inside).sum()):
+        notes.append(f"Recorded calls left out for lying outside the city: {outside:,}.")
+    x, y = x[inside], y[inside]
+    return clock, sampling.make_arrivals(time_s[inside], x, y, city.grid.cell_at(x, y))
+
+
+def _recorded_calls(
+    scenario: Scenario, city: City, notes: list[str]
+) -> tuple[pd.DatetimeIndex, Floats, Floats]:
+    if scenario.calls is None:
+        if not len(city.history):
+            raise InputError(
+                f"recorded = true, but {city.title} keeps no recorded calls. Remove that line, or "
+                "build the city from calls."
+            )
+        notes.append("The planners' forecast was fitted to these same calls, among others.")
+        return pd.DatetimeIndex(city.history["time"]), city.history["x"], city.history["y"]
+    if scenario.recorded:
+        raise InputError("Give either calls = FILE or recorded = true, not both.")
+    reading = read_calls(Path(scenario.calls), ReadOptions(timezone=city.timezone))
+    notes.extend(reading.notes)
+    table = reading.table
+    return pd.DatetimeIndex(table["time"]), *city.projection.to_miles(table["lon"], table["lat"])
