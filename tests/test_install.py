@@ -1,4 +1,4 @@
-"""The built wheel works away from the checkout, with this environment's libraries."""
+"""The built wheel works read-only and away from the checkout, with this environment's libraries."""
 
 import json
 import os
@@ -23,12 +23,20 @@ PATIENCE_S = 120
 
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory, pytestconfig):
+    """Read-only. Root may write there all the same, so what it holds is compared afterwards."""
     folder = tmp_path_factory.mktemp("install")
     builder = WheelBuilder(str(pytestconfig.rootpath))
     (wheel,) = builder.build(directory=str(folder), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(folder / "site-packages")
-    return folder / "site-packages"
+    before = {path: path.stat() for path in folder.rglob("*")}
+    for path, status in before.items():
+        path.chmod(status.st_mode & ~0o222)
+    yield folder / "site-packages"
+    after = {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
+    for path, status in before.items():
+        path.chmod(status.st_mode)
+    assert after == {path: status.st_mtime_ns for path, status in before.items()}
 
 
 @contextmanager
@@ -43,7 +51,7 @@ def start_erm(installed, *arguments):
     with subprocess.Popen(
         [sys.executable, "-c", code, *arguments],
         cwd=installed.parent,
-        env=os.environ | {"PYTHONPATH": str(installed)},
+        env=os.environ | {"PYTHONPATH": str(installed), "PYTHONDONTWRITEBYTECODE": "1"},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         text=True,
