@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from erm_app import frame, state
+from erm_app import address, frame
 from erm_app.maps.demand import show_demand, show_regions
 from erm_app.panels import city as panels
 from erm_app.panels.forecast import show_check
@@ -14,10 +14,15 @@ with frame.page("City") as world:
     city = world.city
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"#### {panels.headline(city)}", anchors=False, width="stretch")
-        if st.button("Watch the demo", type="primary", icon=":material/play_arrow:"):
-            st.switch_page("pages/demo.py", query_params=state.address())
+        if st.button("Watch the demo", icon=":material/play_arrow:"):
+            st.switch_page(frame.DEMO, query_params=address.whole())
+        frame.next_step("Scenario", "Set up a scenario")
     left, right = st.columns([3, 2], gap="medium")
     with right:
+        st.markdown(
+            "**Would moving free units between stations reach calls sooner?** Set up a day in "
+            "this city, compare ways of placing the units, and watch them answer the same calls."
+        )
         views = ("Calls by cell", "Heatmap", "Regions", "Travel", "Forecast check")
         view = st.segmented_control(
             "Show", views, default=views[0], required=True, key="view", persist_state="session"
@@ -31,7 +36,6 @@ with frame.page("City") as world:
         else:
             hours = panels.choose_hours()
             panels.show_week(city, hours)
-        frame.next_step("Scenario", "Set up a scenario")
     with left:
         if view == "Regions":
             show_regions(city, world.briefing.regions, key="city", height_px=HEIGHT_PX)

@@ -26,6 +26,12 @@ def headline(advice: Advice, accepted: Collection[int] = (), rejected: Collectio
     return f"{said}. Expected response is {clock_time(now_s)}."
 
 
+def helps_next_call(advice: Advice, accepted: Collection[int], waiting: Collection[int]) -> bool:
+    """Whether the `waiting` moves lower the expected response, as the headline shows it."""
+    now_s, after_s = (advice.coverage(made).mean_s for made in (accepted, [*accepted, *waiting]))
+    return round(after_s or 0) < round(now_s or 0)
+
+
 def describe_move(advice: Advice, unit: int, worth: Worth) -> str:
     """As "Unit 7: Station 12 to Station 9, 2.1 mi; expected response 41 s lower"."""
     return f"{describe_order(advice, unit)}; {describe_gain(worth)}"

@@ -7,7 +7,7 @@ from erm_core.analysis.calibration import Calibration
 
 FIGURES = {
     "median_response_s": "Median",
-    "mean_response_s": "Mean",
+    "mean_response_s": "Average",
     "p90_response_s": "90th percentile",
 }
 
@@ -23,7 +23,7 @@ def judge_fit(result: Calibration) -> str:
     if summary["area_error_s"] is None:
         return f"{sentence}."
     error_s = summary["area_error_s"]
-    return f"{sentence}, and a {result.area_kind}'s mean by {error_s:.0f} s on average."
+    return f"{sentence}, and a {result.area_kind}'s average by about {error_s:.0f} s."
 
 
 def describe_fit(result: Calibration) -> str:
@@ -36,7 +36,7 @@ def describe_fit(result: Calibration) -> str:
     )
     if (flat_s := result.summary()["area_error_of_one_mean_s"]) is None:
         return text
-    return f"{text} One citywide mean would miss a {result.area_kind}'s by {flat_s:.0f} s."
+    return f"{text} One citywide average would miss a {result.area_kind}'s by {flat_s:.0f} s."
 
 
 def figure_table(result: Calibration) -> pd.DataFrame:
@@ -55,8 +55,8 @@ def area_table(result: Calibration) -> pd.DataFrame:
     return pd.DataFrame({
         result.area_kind.capitalize(): areas["name"],
         "Calls": [f"{calls:,}" for calls in areas["calls"]],
-        "Recorded mean": areas["recorded_s"].map(clock_time),
-        "Simulated mean": areas["simulated_s"].map(clock_time),
+        "Recorded average": areas["recorded_s"].map(clock_time),
+        "Simulated average": areas["simulated_s"].map(clock_time),
         "Off by": [f"{gap:+.0f} s".replace("-", "−") for gap in gaps_s],
     })  # fmt: skip
 

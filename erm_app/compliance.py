@@ -19,8 +19,8 @@ from erm_core.planners.registry import read_settings
 from erm_core.simulation.world import World
 
 NOTE = (
-    "“Mean drive” is to the next call, with the units at those stations. “How often” is the share "
-    "of calls that find that many units free. Both are estimates from the week's usual calls."
+    "“Average drive” is to the next call, with the units at those stations. “How often” is the "
+    "share of calls that find that many units free. Both are estimates from the week's usual calls."
 )
 
 
@@ -56,7 +56,7 @@ class Sheet:
             "Free units": np.arange(1, len(self._rows)),
             "Also staff": [self._list(change.clip(0)) for change in changes],
             "Leave": [self._list((-change).clip(0)) for change in changes],
-            "Mean drive": [clock_time(np.average(drive_s, weights=rates)) for drive_s in drives_s],
+            "Average drive": [clock_time(np.average(row, weights=rates)) for row in drives_s],
             "How often": [
                 f"{share:.0%}" if share >= 0.01 else "under 1%"
                 for share in level_shares(briefing)[1:]

@@ -7,12 +7,13 @@ part of the fleet's state and asks the planner again. Each step is kept, so that
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import streamlit as st
 
+from erm_app import desk_link
 from erm_app.cli.advise import DEFAULT_PLANNER
 from erm_app.presets import PRESETS
 from erm_app.text import planner_title
@@ -72,8 +73,11 @@ class Desk:
 
 def current_desk(world: World) -> Desk:
     """The visitor's desk. Another city, fleet or start begins a new one."""
+    if not _steps() and (linked := desk_link.read(world, partial(_ask, world))):
+        _steps().append(linked)
     if not _steps() or _setting(_steps()[-1].question.world) != _setting(world):
         _start_from(world, _opening(world))
+        desk_link.forget()
     elif (desk := _steps()[-1]).question.world is not world:
         _steps()[-1] = _ask(world, desk.state, desk.question.planner)
     return _steps()[-1]
@@ -85,6 +89,7 @@ def start_from_replay(comparison: Comparison, planner: str, time_s: float) -> No
     fleet = state_of_run(world, comparison.runs[planner][0], max(time_s, 0))
     note = f"From the replay of {planner_title(comparison, planner)}. {describe_calls(world)}."
     _start_from(world, fleet.replace(note=note))
+    _write_address()
 
 
 def can_undo() -> bool:
@@ -94,6 +99,7 @@ def can_undo() -> bool:
 def undo() -> None:
     if can_undo():
         _steps().pop()
+        _write_address()
 
 
 def reset() -> None:
@@ -177,6 +183,7 @@ def _start_from(world: World, fleet: FleetState) -> None:
 
 def _push(desk: Desk) -> None:
     _steps()[:] = [*_steps()[-MOST_STEPS:], desk]
+    _write_address()
 
 
 def _change(fleet: FleetState) -> None:
@@ -190,6 +197,11 @@ def _ask(world: World, fleet: FleetState, planner: str) -> Desk:
 
 def _setting(world: World) -> Hashable:
     return world.city, world.briefing.units, world.scenario.fleet, world.clock.start
+
+
+def _write_address() -> None:
+    question = _desk().question
+    desk_link.write(question.world, _desk().state, question.planner)
 
 
 def _opening(world: World) -> FleetState:

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from erm_app import state
+from erm_app import address, state
 from erm_app.text import plain
 from erm_app.warmup import warm_kernels
 from erm_core.city.library import list_titles
 from erm_core.errors import InputError
 from erm_core.simulation.world import World
 
-PAGES = {
+PAGES = {  # in the order of work
     "City": ("app.py", "map"),
     "Scenario": ("pages/scenario.py", "tune"),
     "Compare": ("pages/compare.py", "bar_chart"),
@@ -22,6 +22,7 @@ PAGES = {
     "Advisor": ("pages/advisor.py", "support_agent"),
     "Your city": ("pages/your_city.py", "upload_file"),
 }
+DEMO = "pages/demo.py"
 PATROL = "pages/patrol.py"  # for another audience, so not in the menu
 
 
@@ -29,14 +30,16 @@ PATROL = "pages/patrol.py"  # for another audience, so not in the menu
 def page(title: str) -> Iterator[World]:
     """Frame a page's body, which gets the current scenario's world."""
     _begin(title, "🚑")
+    address.kept()  # before the scenario is written over them
     world = state.current_world()
+    st.query_params.from_dict(address.whole())
     _show_menu(world)
     with _showing_problems():
         yield world
     if title in PAGES:
         with st.container(key="aside", horizontal_alignment="right"):
             label = "Also here: police patrol and dispatch"
-            st.page_link(PATROL, label=label, query_params=state.address())
+            st.page_link(PATROL, label=label, query_params=address.whole())
     warm_kernels()
 
 
@@ -48,14 +51,9 @@ def page_apart(title: str, heading: str) -> Iterator[None]:
         st.markdown("**ERM Planner** &nbsp;", width="content")
         st.markdown(heading, width="stretch")
         home, icon = PAGES["City"][0], ":material/arrow_back:"
-        st.page_link(home, label="Ambulance planning", icon=icon, query_params=passing_address())
+        st.page_link(home, label="Ambulance planning", icon=icon, query_params=address.passing())
     with _showing_problems():
         yield
-
-
-def passing_address() -> dict[str, str]:
-    """The scenario in the address, unopened, which a page apart keeps for the visitor's return."""
-    return {key: value for key, value in st.query_params.items() if key == state.ADDRESS_KEY}
 
 
 def next_step(title: str, label: str) -> None:
@@ -65,7 +63,7 @@ def next_step(title: str, label: str) -> None:
 
 
 def go_to(title: str) -> None:
-    st.switch_page(PAGES[title][0], query_params=state.address())
+    st.switch_page(PAGES[title][0], query_params=address.whole())
 
 
 def _begin(title: str, icon: str) -> None:
@@ -91,7 +89,7 @@ def _show_menu(world: World) -> None:
         st.markdown("**ERM Planner** &nbsp;", width="content")
         for title, (script, icon) in PAGES.items():
             icon = f":material/{icon}:"
-            st.page_link(script, label=title, icon=icon, query_params=state.address())
+            st.page_link(script, label=title, icon=icon, query_params=address.whole())
         st.space("stretch")
         titles = list_titles()
         state.bind(

@@ -1,18 +1,18 @@
 """Runs for the pages: cached by their inputs, with progress, and open to being canceled."""
 
 import json
-import time
+import weakref
 from collections.abc import Hashable, Sequence
 from functools import partial
 
-import streamlit as st
-
 from erm_app import state
 from erm_app.pace import Pace
+from erm_app.progress import ProgressBar
 from erm_app.text import time_left
 from erm_app.warmup import await_kernels
 from erm_core.analysis.batch import Task, run_tasks
 from erm_core.analysis.comparison import Comparison
+from erm_core.errors import InputError
 from erm_core.memo import Memo
 from erm_core.planners.registry import find_planner, read_settings
 from erm_core.simulation.planning import Progress
@@ -21,7 +21,6 @@ from erm_core.simulation.world import World
 
 CACHE_BYTES = 80 * 2**20
 RUN_OVERHEAD_BYTES = 4096
-QUIET_S = 0.25  # work that ends sooner shows no progress bar
 LONG_WAIT_S = 10
 
 _runs: Memo[Run] = Memo(CACHE_BYTES, lambda run: run.nbytes + RUN_OVERHEAD_BYTES)
@@ -65,12 +64,8 @@ def run_entries(
     keys = [(each, number) for number in numbers for each in dict.fromkeys(inputs)]
     runs = {key: run for key in keys if (run := _runs.get(key))}
     missing = [key for key in keys if key not in runs]
-    request = hash(tuple(keys))
-    status = st.empty()
-    if missing and st.session_state.get("canceled") == request:
-        with status.container(horizontal=True, vertical_alignment="center"):
-            st.warning("Canceled. There is no result for the current choices.")
-            st.button("Run", type="primary", on_click=st.session_state.pop, args=("canceled",))
+    bar, pace = ProgressBar(tuple(keys)), Pace()
+    if missing and bar.offer_restart():
         return None
 
     def keep(world: World, task: Task, run: Run) -> None:
@@ -81,40 +76,26 @@ def run_entries(
     def repeats_done() -> int:
         return min((key[1] for key in missing if key not in runs), default=len(numbers) + 1) - 1
 
-    started, pace = time.monotonic(), Pace()
-    bar = shortcut = None
+    may_cut_short = replications is None
 
     def show(before: int, count: int, part: float) -> None:
-        nonlocal bar, shortcut
+        nonlocal may_cut_short
         share = (before + count * part) / len(missing)
-        elapsed_s = time.monotonic() - started
-        if bar is None and elapsed_s > QUIET_S:
-            with status.container(horizontal=True, vertical_alignment="center"):
-                bar = st.progress(0.0)
-                shortcut = st.empty() if replications is None else None
-                st.button(
-                    "Cancel",
-                    key=f"cancel {request}",
-                    on_click=st.session_state.update,
-                    args=({"canceled": request},),
-                )
-        if bar is None:
-            return
         doing = f"Simulating: {share:.0%}" if share else "Getting the planners ready"
         if replications is None and repeats_done():
             doing += f", {repeats_done()} of {len(numbers)} repeats done"
-        if (left_s := pace.seconds_left(elapsed_s, share)) is not None:
+        if (left_s := pace.seconds_left(bar.elapsed_s, share)) is not None:
             doing += f", {time_left(left_s)}"
-        bar.progress(share, f"{doing}. Anything shown below is from before.")
-        if shortcut is not None and repeats_done() >= 2 and (left_s or 0) > LONG_WAIT_S:
-            with shortcut:
+        bar.show(share, doing)
+        if bar.beside and may_cut_short and repeats_done() >= 2 and (left_s or 0) > LONG_WAIT_S:
+            may_cut_short = False
+            with bar.beside:
                 state.action(
                     "Use the repeats done",
                     lambda: state.edit(replications=repeats_done()),
                     help="Lowers the scenario's repeats. Fewer give wider ranges.",
                     width=190,
                 )
-            shortcut = None
 
     batches: dict[World, list[Task]] = {}
     entry_of = dict(zip(inputs, entries, strict=True))
@@ -124,10 +105,14 @@ def run_entries(
     done = 0
     if missing:
         await_kernels(lambda: show(0, 0, 0))
-    for world, tasks in batches.items():
-        run_tasks(world, tasks, partial(keep, world), partial(show, done, len(tasks)))
-        done += len(tasks)
-    status.empty()
+    try:
+        for world, tasks in batches.items():
+            run_tasks(world, tasks, partial(keep, world), partial(show, done, len(tasks)))
+            done += len(tasks)
+    except InputError:
+        bar.clear()  # or it would stand still above the refusal
+        raise
+    bar.clear()
     return [tuple(runs[each, number] for number in numbers) for each in inputs]
 
 
@@ -141,4 +126,5 @@ def _inputs(world: World, planner: str) -> Hashable:
     target_s = world.briefing.target_s if find_planner(planner).uses_target(settings) else None
     stated = json.dumps(settings.model_dump(mode="json"), sort_keys=True)
     needs = find_planner(planner).needs(world.briefing)
-    return world.city, shared, world.briefing.operations, target_s, planner, stated, needs
+    city = weakref.ref(world.city)  # a few small runs must not keep a large, replaced city alive
+    return city, shared, world.briefing.operations, target_s, planner, stated, needs

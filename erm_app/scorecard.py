@@ -9,6 +9,7 @@ import pandas as pd
 
 from erm_app.tables import show_gap
 from erm_app.text import clock_time, planner_title
+from erm_app.when import hour_name
 from erm_core.analysis import scorecard
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.scorecard import LEAST_CALLS, Group, Split
@@ -45,7 +46,7 @@ def list_sections(comparison: Comparison) -> dict[str, Callable[[Comparison], Se
 
 def name_group(comparison: Comparison, split: Split, number: int) -> str:
     if split == "hour":
-        return f"{number % 12 or 12} {'AM' if number < 12 else 'PM'}"
+        return hour_name(number)
     if split == "region":
         return f"Region {number + 1}"
     name = comparison.world.city.district_names[number] if number >= 0 else "No district"
@@ -88,13 +89,13 @@ def _groups(comparison: Comparison, split: Split) -> Section:
         row = {split.capitalize(): name_group(comparison, split, group.number)}
         row["Calls"] = f"{group.calls:,}"
         for name, service in group.service.items():
-            row[f"{titles[name]}: mean / 90th / within {target}"] = (
+            row[f"{titles[name]}: average / 90th / within {target}"] = (
                 f"{clock_time(service.mean_s)} / {clock_time(service.p90_s)} / "
                 f"{service.within_target:.0%}"
             )
             if name != comparison.baseline:
                 gap = show_gap(service.change, 1, "s") if group.is_judged else "not judged"
-                row[f"{titles[name]}, change in mean"] = gap
+                row[f"{titles[name]}, change in average"] = gap
         rows.append(row)
     judged = [group for group in groups if group.is_judged]
     answer = f"Too few calls to compare {split}s. Run more hours or repeats."
@@ -104,8 +105,8 @@ def _groups(comparison: Comparison, split: Split) -> Section:
         f"By {split}",
         answer,
         pd.DataFrame(rows),
-        f"Only {split}s with {LEAST_CALLS} calls or more are judged. Ranges are 95% intervals, so "
-        "by chance alone about one in forty shows a loss that is not there.",
+        f"Only {split}s with {LEAST_CALLS} calls or more are judged. By chance alone, about one "
+        "in forty shows a loss that is not there.",
     )
 
 
@@ -149,7 +150,7 @@ def _time_spent(comparison: Comparison) -> Section:
     table = pd.DataFrame.from_dict(means, orient="index")
     title, first = next(iter(means.items()))
     parts = ", ".join(f"{clock_time(s)} {label.lower()}" for label, s in first.items())
-    shown = table.assign(**{"Mean response": table.sum(axis=1)}).map(clock_time)
+    shown = table.assign(**{"Average response": table.sum(axis=1)}).map(clock_time)
     return Section(
         "Where the time went",
         f"With {title}, the average call is {parts}.",

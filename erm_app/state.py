@@ -14,6 +14,7 @@ import streamlit as st
 
 from erm_app.presets import PRESETS, REPLICATIONS, simulate_calls
 from erm_core.city.library import find_version
+from erm_core.city.model import City
 from erm_core.city.store import DEFAULT_CITY, list_cities, load_city
 from erm_core.errors import InputError, suggest
 from erm_core.memo import Memo
@@ -33,7 +34,7 @@ def current_world() -> World:
     if "world" not in st.session_state:
         choose_city(DEFAULT_CITY)
         if packed := st.query_params.get(ADDRESS_KEY):
-            attempt(lambda: open_scenario(_unpack(packed), "The scenario in this link"))
+            attempt(lambda: _open_link(packed))
     version = find_version(current_scenario().city)
     if st.session_state.setdefault("city version", version) != version:
         _follow_city()
@@ -47,12 +48,26 @@ def current_scenario() -> Scenario:
 
 def set_scenario(scenario: Scenario) -> None:
     """Make `scenario` the current one, unless it cannot be run."""
-    version, city = find_version(scenario.city), load_city(scenario.city)
+    version, city = find_version(scenario.city), open_city(scenario.city)
+    if scenario.calls is not None:
+        raise InputError(
+            f"calls = {scenario.calls!r} names a file, which the dashboard does not open. Remove "
+            "that line, or run the scenario with `erm compare`."
+        )
     for planner in scenario.planners:
         read_settings(scenario, planner)
     key = (city, scenario.to_toml())
     st.session_state["world"] = _worlds.fetch(key, lambda: make_world(scenario, city))
     st.session_state["city version"] = version
+
+
+def open_city(name: str) -> City:
+    """A listed city. Any other name would be taken for a path on the server."""
+    if name not in (cities := list_cities()):
+        raise InputError(
+            f"city = {name!r} is not among the dashboard's cities. {suggest(name, cities)}"
+        )
+    return load_city(cities[name])
 
 
 def edit(**changes: Any) -> None:
@@ -64,7 +79,7 @@ def choose_city(name: str) -> None:
     left = st.session_state.setdefault("scenarios by city", {})
     if "world" in st.session_state:
         left[current_scenario().city] = current_scenario()
-    city = load_city(name)
+    city = open_city(name)
     fresh = PRESETS["ordinary-day"].apply(Scenario(city=name, replications=REPLICATIONS), city)
     if (former := left.pop(name, None)) is None:
         set_scenario(fresh)
@@ -99,24 +114,21 @@ def open_scenario(content: bytes, source: str) -> None:
     if len(content) > LARGEST_SCENARIO_BYTES:
         raise InputError(f"{source}: is over 1 MB, which is too large to be a scenario.")
     scenario = parse_scenario(content, source)
-    if scenario.city not in (cities := list_cities()):
-        raise InputError(
-            f"{source}: city = {scenario.city!r} is not among the dashboard's cities. "
-            + suggest(scenario.city, cities)
-        )
-    if scenario.calls is not None:
-        raise InputError(
-            f"{source}: calls = {scenario.calls!r} names a file, which the dashboard does not "
-            "open. Remove that line, or run the scenario with `erm compare`."
-        )
-    set_scenario(scenario)
+    try:
+        set_scenario(scenario)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def address() -> dict[str, str]:
     """The query parameters that bring the current scenario back."""
-    squeezed = zlib.compress(current_scenario().to_toml().encode(), 9)
-    packed = base64.urlsafe_b64encode(squeezed).decode().rstrip("=")
+    packed = pack_scenario(current_scenario())
     return {ADDRESS_KEY: packed} if len(packed) <= LONGEST_ADDRESS else {}
+
+
+def pack_scenario(scenario: Scenario) -> str:
+    squeezed = zlib.compress(scenario.to_toml().encode(), 9)
+    return base64.urlsafe_b64encode(squeezed).decode().rstrip("=")
 
 
 def attempt(change: Callable[[], object]) -> None:
@@ -162,6 +174,13 @@ def action(label: str, change: Callable[[], object], **options: Any) -> None:
     st.button(label, on_click=attempt, args=(change,), **options)
 
 
+def _open_link(packed: str) -> None:
+    try:
+        open_scenario(_unpack(packed), "The scenario in this link")
+    except InputError as error:
+        raise InputError(f"{str(error).rstrip('. ')}. The default is shown instead.") from None
+
+
 def _unpack(packed: str) -> bytes:
     try:
         inflater = zlib.decompressobj()
@@ -172,4 +191,4 @@ def _unpack(packed: str) -> bytes:
             return content
     except (ValueError, zlib.error):
         pass
-    raise InputError("The scenario in this link is cut short or damaged, so the default is shown.")
+    raise InputError("The scenario in this link is cut short or damaged.")

@@ -33,7 +33,7 @@ def summary_table(comparison: Comparison) -> pd.DataFrame:
     """A row of text for each planner, baseline first. Differences carry their 95% interval."""
     target = clock_time(comparison.world.briefing.target_s)
     measures: list[tuple[str, str, str, Callable[[float], str], float, str]] = [
-        ("mean_response_s", "Mean", "Mean", clock_time, 1, "s"),
+        ("mean_response_s", "Average", "Average", clock_time, 1, "s"),
         ("p90_response_s", "90th percentile", "90th percentile", clock_time, 1, "s"),
         ("share_within_target", f"Within {target}", "Share", "{:.1%}".format, 100, "pts"),
     ]

@@ -12,6 +12,8 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _LATE_SYNTAX = re.compile(r":(?=\S)|@(?=\S)|(?<=www)(?=\.)|[-<>](?=[-=>])|~(?==)", re.IGNORECASE)
 _JOINER = "\u2060"
 NOTABLE_MILES = 3
+RANGES = "Ranges show how far chance could move a figure (95% confidence)."
+NO_CALLS = "No call came in during this scenario, so there is nothing to compare."
 
 
 def clock_time(seconds: float) -> str:
@@ -53,12 +55,12 @@ def verdict(comparison: Comparison, name: str | None = None) -> str:
     """How planner `name` (by default the fastest challenger) does against the baseline."""
     figures, baseline = comparison.figures, comparison.baseline
     if not figures[baseline]["calls"]:
-        return "No call came in during this scenario, so there is nothing to compare."
+        return NO_CALLS
     if name is None:
         rivals = list(figures)[1:] or [baseline]
         name = min(rivals, key=lambda rival: figures[rival]["mean_response_s"] or 0)
     title, other = planner_title(comparison, name), planner_title(comparison, baseline)
-    cost = _describe_cost(comparison, name)
+    cost = describe_cost(comparison, name)
     if name == baseline:
         mean, p90 = (clock_time(figures[name][f"{key}_response_s"] or 0) for key in ("mean", "p90"))
         return f"{title} reaches calls in {mean} on average, and 90% within {p90}, {cost}."
@@ -84,7 +86,7 @@ def describe_span(gap: Difference) -> str:
     return f"{amount(near)} to {amount(far)} s"
 
 
-def _describe_cost(comparison: Comparison, name: str) -> str:
+def describe_cost(comparison: Comparison, name: str) -> str:
     figures = comparison.figures[name]
     if not (moves := figures["moves_per_unit_day"]):
         # Choosing a station for a unit that clears is no move, but it can be a long drive.

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 from erm_app import samples
+from erm_core.analysis.comparison import Comparison
 from erm_core.clock import HOUR_S
 from erm_core.simulation.world import World
 
@@ -62,6 +63,13 @@ def describe_calls(world: World) -> str:
         return "Simulated calls"
     calls = "Invented sample calls" if samples.SOURCE in world.city.sources else "Recorded calls"
     return f"{calls}, with simulated spikes" if world.spikes else calls
+
+
+def describe_basis(comparison: Comparison) -> str:
+    """The scenario and the calls that some figures come from, with no closing stop."""
+    world, repeats = comparison.world, comparison.world.scenario.replications
+    over = f" over {repeats} repeats" if repeats > 1 else ""
+    return f"{describe_scenario(world)}. {describe_calls(world)}: {len(comparison.calls):,}{over}"
 
 
 def describe_scenario(world: World) -> str:

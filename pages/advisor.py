@@ -12,7 +12,9 @@ HEIGHT_PX = 510
 with frame.page("Advisor") as world:
     with st.spinner("Placing the units"):
         desk = current_desk(world)
-    advisor.show_toolbar(desk)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        advisor.show_toolbar(desk)
+        frame.next_step("Your city", "Use your own city")
     with st.container(), st.spinner("Asking the planner. The first time takes longer."):
         advisor.show_answer(desk)
     left, right = st.columns(2, gap="medium")
@@ -26,6 +28,7 @@ with frame.page("Advisor") as world:
             advisor.show_moves(desk)
         with units:
             advisor.edit_units(desk)
+            advisor.offer_file(desk)
         with method:
             advisor.explain_figures(desk)
     planners.edit_settings(world, [desk.question.planner])

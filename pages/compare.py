@@ -4,6 +4,7 @@ import streamlit as st
 
 from erm_app import frame
 from erm_app.panels import planners, results
+from erm_app.panels.waiting import show_question
 from erm_app.runs import run_with_progress
 
 with frame.page("Compare") as world:
@@ -11,11 +12,14 @@ with frame.page("Compare") as world:
         names = planners.choose_planners()
         planners.edit_target(world)
         frame.next_step("Replay", "Watch the replay")
-    answer = st.container()
-    planners.edit_settings(world, names)  # before the runs, so that a slow one can be changed
-    with answer:
-        if not names:
-            st.info("Choose one or more planners above.")
-        elif comparison := run_with_progress(world, names):
-            results.show_answer(comparison)
-            results.show_details(comparison)
+    if not names:
+        st.info("Choose one or more planners above.")
+    else:
+        answer = st.container(key="result")
+        planners.edit_settings(world, names)  # before the runs, so that a slow one can be changed
+        waiting = show_question("Which planner reaches calls sooner?", world, names)
+        with answer:
+            if comparison := run_with_progress(world, names):
+                waiting.empty()
+                results.show_answer(comparison)
+                results.show_details(comparison)

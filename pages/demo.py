@@ -4,4 +4,4 @@ from erm_app import frame
 from erm_app.demo.component import show_demo
 
 with frame.page("Demo") as world:
-    show_demo(world)
+    show_demo(world, on_leave=lambda: frame.go_to("Scenario"))

@@ -22,5 +22,5 @@ with frame.page_apart("Patrol", "Police patrol and dispatch"):
         if choice.policies:
             show_results(choice, world)
         else:
-            st.info("Choose one or more policies above.")
+            st.info("Choose one or more planners above.")
     credit_sources(world)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from erm_app import frame
+from erm_app import address, frame
 from erm_app.panels import planners
 from erm_app.planning.sizes import show_sizes
 from erm_app.planning.stations import show_stations
@@ -10,18 +10,21 @@ from erm_app.planning.stations import show_stations
 QUESTIONS = {"Fleet size": show_sizes, "Stations": show_stations}
 
 with frame.page("Planning") as world:
+    st.session_state.setdefault(
+        "question", "Stations" if "stations" in address.kept() else "Fleet size"
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         question = st.segmented_control(
             "Plan",
             list(QUESTIONS),
-            default="Fleet size",
             required=True,
             key="question",
             persist_state="session",
             label_visibility="collapsed",
         )
         names = planners.choose_planners()
+        frame.next_step("Advisor", "Get advice on moves")
     if names:
-        QUESTIONS[question](world, names)
+        QUESTIONS[str(question)](world, names)
     else:
         st.info("Choose one or more planners above.")

@@ -5,9 +5,12 @@ import streamlit as st
 from erm_app import desk, frame
 from erm_app.maps.view import streets_wanted
 from erm_app.panels import planners
+from erm_app.panels.waiting import show_question
 from erm_app.replay.component import show_player
 from erm_app.replay.payload import MOST_PANES, make_payload
 from erm_app.runs import run_with_progress
+from erm_app.text import plain
+from erm_app.when import describe_scenario
 
 with frame.page("Replay") as world:
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -21,12 +24,16 @@ with frame.page("Replay") as world:
                 label_visibility="collapsed",
                 width=170,
             )
+        frame.next_step("Planning", "Plan units and stations")
     answer = st.container()
     planners.edit_settings(world, names)  # before the runs, so that a slow one can be changed
+    waiting = show_question("Where does each planner send its units?", world, names)
     with answer:
         if not names:
-            st.info("Choose two to four planners above.")
+            waiting.empty()
+            st.info("Choose one to four planners above.")
         elif comparison := run_with_progress(world, names, [repeat]):
+            waiting.empty()
             asked = show_player(
                 make_payload(comparison),
                 key="replay",
@@ -36,5 +43,8 @@ with frame.page("Replay") as world:
             if asked and asked[0] in comparison.runs:
                 desk.start_from_replay(comparison, *asked)
                 frame.go_to("Advisor")
-            if world.recorded is None:
-                st.caption("One replay is one draw of chance. The Compare page pools every repeat.")
+            chance = " One repeat is one draw of chance." * (world.recorded is None)
+            st.caption(
+                f"{plain(describe_scenario(world))}.{chance} The Compare page has the full figures "
+                "and the report."
+            )

@@ -46,7 +46,7 @@ def area_chart(result: Calibration) -> go.Figure:
     figure = new_figure(
         HEIGHT_PX,
         xaxis={"title": result.area_kind.capitalize(), "zeroline": False, **labels},
-        yaxis=time_axis("Mean response", means.min(), means.max()),
+        yaxis=time_axis("Average response", means.min(), means.max()),
     )
     marks = (("Recorded", colors.NEUTRAL, "square"), ("Simulated", colors.BETTER, "circle"))
     for (name, color, symbol), times in zip(marks, means.T, strict=True):

@@ -19,7 +19,7 @@ def difference_chart(comparison: Comparison) -> go.Figure:
     """Each contender's gain on the baseline, with its interval. To the right is better."""
     target = clock_time(comparison.world.briefing.target_s)
     panels = {  # the title, what turns a difference into a gain, and the words for loss and gain
-        "mean_response_s": ("Mean response", -1, "s later", "s sooner"),
+        "mean_response_s": ("Average response", -1, "s later", "s sooner"),
         "p90_response_s": ("90th percentile", -1, "s later", "s sooner"),
         "share_within_target": (f"Calls within {target}", 100, "pts fewer", "pts more"),
     }
@@ -74,14 +74,14 @@ def distribution_chart(comparison: Comparison) -> go.Figure:
 
 
 def time_chart(comparison: Comparison) -> go.Figure:
-    """Mean response as the scenario goes on, with its events."""
+    """Average response as the scenario goes on, with its events."""
     world = comparison.world
     middles_s, means = mean_over_time(comparison)
     every = np.concatenate(list(means.values()))
     figure = new_figure(
         HEIGHT_PX,
         xaxis=clock_axis(world.scenario.hours),
-        yaxis=time_axis("Mean response", np.nanmin(every), np.nanmax(every)),
+        yaxis=time_axis("Average response", np.nanmin(every), np.nanmax(every)),
         hovermode="x unified",
     )
     for name, mean_s in means.items():

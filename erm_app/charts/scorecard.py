@@ -1,4 +1,4 @@
-"""Mean response by district, region or hour."""
+"""Average response by district, region or hour."""
 
 import plotly.graph_objects as go
 
@@ -30,7 +30,7 @@ def group_chart(comparison: Comparison, split: Split) -> go.Figure | None:
             "zeroline": False,
         },
         yaxis=time_axis(
-            "Mean response", min(map(min, means.values())), max(map(max, means.values()))
+            "Average response", min(map(min, means.values())), max(map(max, means.values()))
         ),
     )
     for k, (name, times) in enumerate(means.items()):

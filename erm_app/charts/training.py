@@ -27,7 +27,7 @@ def learning_chart(card: Card) -> go.Figure:
     ]
     levels = {line(name): level for name, level in card.yardsticks.items() if name in PLANNERS}
     every = [*means, *card.yardsticks.values()]
-    axis = time_axis("Mean response", min(every), max(every))
+    axis = time_axis("Average response", min(every), max(every))
     return rounds_chart(card, line(card.planner), means, tips, levels, axis)
 
 

@@ -1,5 +1,6 @@
 """The demo on a page. It plays in the browser while the page's script makes the runs."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import streamlit as st
@@ -27,15 +28,17 @@ _DEMO = st.components.v2.component(
 )
 
 
-def show_demo(world: World) -> None:
+def show_demo(world: World, on_leave: Callable[[], None]) -> None:
     """Show as much of the story as is known, do the next piece of work, and start over.
 
-    Only the city is taken from the visitor's world.
+    Only the city is taken from the visitor's world. `on_leave` hears the last slide's button.
     """
     story = st.session_state.get("demo story")
     if story is None or next(iter(story.worlds.values())).city is not world.city:
         story = st.session_state["demo story"] = Story.about(world.scenario.city, world.city)
-    _DEMO(key=f"demo{id(story)}", data=story.tell() | {"deckUrl": serve_deck()})
+    data = story.tell() | {"deckUrl": serve_deck()}
+    if _DEMO(key=f"demo{id(story)}", data=data, on_leave_change=lambda: None).get("leave"):
+        on_leave()
     if work := story.next_work():
         day, count = work
         runs = run_quietly(story.worlds[day], PLANNERS, count, _stop_if_left)

@@ -7,7 +7,7 @@ from urllib.parse import quote
 from erm_app.maps.still import SIDE, demand_map, to_picture
 from erm_app.presets import PRESETS, REPLICATIONS
 from erm_app.replay.payload import Payload, make_payload
-from erm_app.text import amount, clock_time, counted, describe_span, planner_title, verdict
+from erm_app.text import RANGES, amount, clock_time, counted, describe_span, planner_title, verdict
 from erm_app.when import hour_name
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.paired import Difference
@@ -82,7 +82,7 @@ class Story:
         told = verdict(self.pooled[day], MOVE_UP) if day in self.pooled else None
         closing = {
             "caption": told and f"Over all {repeats} days: {told}",
-            "aside": f"The range is a 95% interval over {repeats} days. Below: day 1 alone.",
+            "aside": f"{RANGES} Below: day 1 alone.",
             "seconds": 11,
             "span_s": (steps[-1]["span_s"][1], (end_hour + 1) * HOUR_S),
             "playing_seconds": 3,
@@ -149,7 +149,7 @@ def _city_slide(world: World) -> dict[str, Any]:
         "side": SIDE,
         "dots": to_picture(city, calls["x"], calls["y"]).tolist(),
         "legend": picture.title,
-        "keys": picture.keys,
+        "keys": picture.css_keys,
         "facts": [
             (amount(daily), "calls a day"),
             counted(len(city.stations), "station").split(),
@@ -181,7 +181,7 @@ def _result(pooled: dict[str, Comparison]) -> dict[str, Any]:
         ],
         "rows": [_row(each, gap) for each, gap in zip(pooled.values(), gaps, strict=True)],
         "note": f"Large figures are for {moving.lower()}; “from” is for {fixed.lower()}. Each row "
-        f"pools {first.world.scenario.replications} simulated days, and ranges are 95% intervals. "
+        f"pools {first.world.scenario.replications} simulated days. {RANGES} "
         "Idle miles are driven on moves and back from calls.",
     }  # fmt: skip
 

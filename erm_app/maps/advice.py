@@ -67,6 +67,7 @@ def show_advice(
     kept: Collection[int],
     *,
     height_px: int,
+    close_up: bool,
     on_unit: Callable[[int], None],
 ) -> None:
     """`fleet` has the `accepted` moves under way. `on_unit` hears the number of a clicked unit."""
@@ -77,7 +78,10 @@ def show_advice(
         _cell_layer(city, coverage, scale),
         layers.path_layer("covered", borders, rgba(colors.BETTER, 170), 1.2),
     ]
-    units = _unit_rows(advice, fleet, geometry.pixels_a_mile(city, height_px))
+    view = geometry.whole_view(city, height_px)
+    if close_up and advice.moves:
+        view = _view_of_moves(advice, height_px)
+    units = _unit_rows(advice, fleet, geometry.pixels_a_mile(view))
     shafts, heads = _move_layers(advice, accepted, kept)
     above = [*shafts, *_badges("stations", _station_rows(city), 1)]
     above += [*_badges("units", units, 1.5), *heads]
@@ -88,7 +92,7 @@ def show_advice(
         if layer == "units":
             on_unit(row + 1)
 
-    show_map(city, below, above, key="advisor", height_px=height_px, on_click=clicked)
+    show_map(city, below, above, key="advisor", height_px=height_px, view=view, on_click=clicked)
     shown = [LOOKS[status] for status in LOOKS if status != "just_cleared"]
     units_keys = [Key(look.label, look.color, shape=look.shape) for look in shown]
     other_keys = [
@@ -103,6 +107,18 @@ def show_advice(
         (scale.title, scale.keys()),
         ("Moves", other_keys),
     )
+
+
+def _view_of_moves(advice: Advice, height_px: int) -> geometry.View:
+    situation, city = advice.situation, advice.situation.world.city
+    units = [unit - 1 for unit in advice.moves]
+    ends = [move.to_station for move in advice.moves.values()]
+    x = np.append(situation.x[units], city.stations.x[ends])
+    y = np.append(situation.y[units], city.stations.y[ends])
+    room = max(city.grid.cell_miles, 0.1 * np.ptp(x), 0.1 * np.ptp(y))
+    corners = (np.array([axis.min() - room, axis.max() + room]) for axis in (x, y))
+    south_west, north_east = geometry.lon_lat(city, *corners)
+    return geometry.view_of([*south_west, *north_east], height_px)
 
 
 def _response_scale(target_s: float, delay_s: float) -> scales.Scale:

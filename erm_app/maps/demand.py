@@ -62,7 +62,8 @@ def show_forecast_and_actual(
         with column:
             st.markdown(f"**{name}**")
             cells = layers.cell_layer(city, scale.fills(calls), tips)
-            show_map(city, [cells], [], key=name, height_px=height_px, aspect=350 / height_px)
+            view = geometry.whole_view(city, height_px, aspect=350 / height_px)
+            show_map(city, [cells], [], key=name, height_px=height_px, view=view)
     show_legend(scale.title, scale.keys())
 
 
@@ -93,6 +94,20 @@ def _label_cell(city: City, cells: Ints) -> int:
     enough = max(city.grid.raster.shape) * city.grid.cell_miles / 24
     off_center = np.hypot(x - x.mean(), y - y.mean())
     return int(cells[np.argmax(8 * np.minimum(clearance, enough) - off_center)])
+
+
+def change_cells(
+    city: City, scale: scales.Scale, gaps_s: Floats, counts: Ints
+) -> tuple[pydeck.Layer, list[Key]]:
+    """Cells colored by how much sooner or later their calls are reached, and the legend's keys."""
+    lines = [
+        f"{abs(gap):.0f} s {'later' if gap > 0 else 'sooner'} around here\n{count} calls"
+        if np.isfinite(gap)
+        else "Too few calls to tell"
+        for gap, count in zip(gaps_s, counts, strict=True)
+    ]
+    cells = layers.cell_layer(city, scale.fills(gaps_s), cell_tips(city, lines))
+    return cells, [*scale.keys(), Key("too few calls", scales.NOTHING)]
 
 
 def cell_tips(city: City, lines: Sequence[str]) -> list[str]:

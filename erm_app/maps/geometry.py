@@ -13,6 +13,7 @@ from erm_core.arrays import Floats, Ints
 from erm_core.city.model import City
 
 Path = list[list[float]]  # of [longitude, latitude]
+View = dict[str, float]  # a camera: longitude, latitude and zoom
 
 DECIMALS = 5  # about a meter
 EQUATOR_MILES = 24_901
@@ -62,18 +63,20 @@ def bounds(city: City) -> list[float]:
     return list(city.projection.shape_to_degrees(city.outline).bounds)
 
 
-def whole_view(city: City, height_px: int, aspect: float = 1.25) -> dict[str, float]:
-    """The camera that shows the whole city on a map of this height, and `aspect` times as wide."""
-    west, south, east, north = bounds(city)
+def whole_view(city: City, height_px: int, aspect: float = 1.25) -> View:
+    return view_of(bounds(city), height_px, aspect)
+
+
+def view_of(box: list[float], height_px: int, aspect: float = 1.25) -> View:
+    """The camera that shows all of `box` on a map of this height, and `aspect` times as wide."""
+    west, south, east, north = box
     latitude = (south + north) / 2
     degrees = max((north - south) / math.cos(math.radians(latitude)), (east - west) / aspect)
     zoom = math.log2(0.96 * height_px / 512 * 360 / degrees)
     return {"longitude": (west + east) / 2, "latitude": latitude, "zoom": round(zoom, 2)}
 
 
-def pixels_a_mile(city: City, height_px: int) -> float:
-    """The scale of the `whole_view`."""
-    view = whole_view(city, height_px)
+def pixels_a_mile(view: View) -> float:
     return 512 * 2 ** view["zoom"] / (EQUATOR_MILES * math.cos(math.radians(view["latitude"])))
 
 

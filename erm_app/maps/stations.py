@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 
-import numpy as np
 import pydeck
 
 from erm_app import colors
 from erm_app.colors import rgba
 from erm_app.maps import geometry, layers, scales
-from erm_app.maps.demand import cell_tips
+from erm_app.maps.demand import cell_tips, change_cells
 from erm_app.maps.scales import Key
 from erm_app.maps.view import place_keys, show_legend, show_map
 from erm_core.arrays import Floats, Ints
@@ -67,18 +66,11 @@ def _spots(city: City) -> dict[str, list[float]]:
 
 
 def _cells(city: City, gaps: tuple[Floats, Ints] | None) -> tuple[pydeck.Layer, str, list[Key]]:
-    if gaps is None:
-        values = city.mean_rates * WEEK_HOURS
-        scale = scales.heat_scale(f"Calls a week per {city.grid.cell_miles:g} mi cell", values)
-        lines, keys = [f"{calls:.2f} calls a week" for calls in values], scale.keys()
-    else:
-        values, counts = gaps
-        scale = scales.change_scale("Response", values, far_s=60)
-        keys = [*scale.keys(), Key("too few calls", scales.NOTHING)]
-        lines = [
-            f"{abs(gap):.0f} s {'later' if gap > 0 else 'sooner'} around here\n{count} calls"
-            if np.isfinite(gap)
-            else "Too few calls to tell"
-            for gap, count in zip(values, counts, strict=True)
-        ]
-    return layers.cell_layer(city, scale.fills(values), cell_tips(city, lines)), scale.title, keys
+    if gaps is not None:
+        scale = scales.change_scale("Response", gaps[0], far_s=60)
+        cells, keys = change_cells(city, scale, *gaps)
+        return cells, scale.title, keys
+    weekly = city.mean_rates * WEEK_HOURS
+    scale = scales.heat_scale(f"Calls a week per {city.grid.cell_miles:g} mi cell", weekly)
+    tips = cell_tips(city, [f"{calls:.2f} calls a week" for calls in weekly])
+    return layers.cell_layer(city, scale.fills(weekly), tips), scale.title, scale.keys()

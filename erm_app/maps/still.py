@@ -23,7 +23,12 @@ MOST_LABELED = 80  # more stations than this are small dots
 class StillMap(NamedTuple):
     svg: Markup
     title: str  # of the legend
-    keys: list[dict[str, Any]]  # label, color, and for a badge its mark
+    keys: list[scales.Key]
+
+    @property
+    def css_keys(self) -> list[dict[str, Any]]:
+        """The keys for a template or a script: label, color, and for a badge its mark."""
+        return [{"label": k.label, "color": colors.css(k.color), "mark": k.mark} for k in self.keys]
 
 
 def demand_map(city: City) -> StillMap:
@@ -68,8 +73,7 @@ def still_map(city: City, scale: Scale, values: Floats) -> StillMap:
     keys.append(scales.Key("Station", colors.rgba(colors.STATION), ""))
     if len(city.hospitals):
         keys.append(scales.Key("Hospital", colors.rgba(colors.HOSPITAL), "H"))
-    shown = [{"label": key.label, "color": colors.css(key.color), "mark": key.mark} for key in keys]
-    return StillMap(svg, scale.title, shown)
+    return StillMap(svg, scale.title, keys)
 
 
 def to_picture(city: City, x: Floats, y: Floats) -> Floats:

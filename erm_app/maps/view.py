@@ -41,7 +41,7 @@ def show_map(
     *,
     key: str,
     height_px: int,
-    aspect: float = 1.25,
+    view: geometry.View | None = None,
     on_click: Callable[[str, int], None] | None = None,
 ) -> None:
     """Draw the roads and outline between two sets of layers. `on_click` hears a layer and a row."""
@@ -70,7 +70,7 @@ def show_map(
     base: dict[str, Any] = {"map_style": None} if streets_wanted() else {"map_provider": None}
     deck = _Deck(
         [layer for layer in stack if layer.data],
-        initial_view_state=pydeck.ViewState(**geometry.whole_view(city, height_px, aspect)),
+        initial_view_state=pydeck.ViewState(**(view or geometry.whole_view(city, height_px))),
         tooltip=TOOLTIP,
         **base,
     )

@@ -11,6 +11,7 @@ from erm_app import desk as desks
 from erm_app import state
 from erm_app.desk import Desk
 from erm_app.maps.advice import LOOKS, show_advice
+from erm_app.panels.download import offer_download
 from erm_app.panels.planners import edit_target
 from erm_app.text import clock_time, plain
 from erm_app.when import WEEKDAYS
@@ -33,36 +34,35 @@ def show_toolbar(desk: Desk) -> None:
     def set_hour(hour: time) -> None:
         desks.set_time(datetime.combine(now.date(), hour))
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        day, hour = WEEKDAYS[now.weekday()], time(now.hour, now.minute)
-        state.bind(st.selectbox, "Day", day, set_day, options=WEEKDAYS, width=135, **HIDDEN)
-        state.bind(
-            st.time_input, "Time", hour, set_hour, format="12h", required=True, width=115, **HIDDEN
-        )
-        state.bind(
-            st.selectbox,
-            "Planner",
-            question.planner,
-            desks.choose_planner,
-            options=list(PLANNERS),
-            format_func=lambda name: PLANNERS[name].title,
-            width=220,
-            **HIDDEN,
-        )
-        edit_target(question.world)
-        state.action("Three downtown units busy", desks.load_example, icon=":material/lightbulb:")
-        st.space("stretch")
-        state.action("Undo", desks.undo, icon=":material/undo:", disabled=not desks.can_undo())
-        state.action("Reset", desks.reset, icon=":material/restart_alt:")
-        st.download_button(
-            "Download the state",
-            partial(_state_file, desk),
-            "state.json",
-            "application/json",
-            icon=":material/download:",
-            on_click="ignore",
-            help="The fleet as shown, with the accepted moves. `erm advise` reads this file.",
-        )
+    day, hour = WEEKDAYS[now.weekday()], time(now.hour, now.minute)
+    state.bind(st.selectbox, "Day", day, set_day, options=WEEKDAYS, width=135, **HIDDEN)
+    state.bind(
+        st.time_input, "Time", hour, set_hour, format="12h", required=True, width=115, **HIDDEN
+    )
+    state.bind(
+        st.selectbox,
+        "Planner",
+        question.planner,
+        desks.choose_planner,
+        options=list(PLANNERS),
+        format_func=lambda name: PLANNERS[name].title,
+        width=220,
+        **HIDDEN,
+    )
+    edit_target(question.world)
+    state.action("Three downtown units busy", desks.load_example, icon=":material/lightbulb:")
+    st.space("stretch")
+    state.action("Undo", desks.undo, icon=":material/undo:", disabled=not desks.can_undo())
+    state.action("Reset", desks.reset, icon=":material/restart_alt:")
+
+
+def offer_file(desk: Desk) -> None:
+    offer_download(
+        "Download these units",
+        lambda: desk.state.to_json(desk.question.world.scenario),
+        "state.json",
+        help="The units as shown, with the accepted moves. `erm advise` reads this file.",
+    )
 
 
 def show_answer(desk: Desk) -> None:
@@ -78,7 +78,10 @@ def show_map(desk: Desk, height_px: int) -> None:
         desks.mark({number: LOOKS[desk.state.units[number - 1].status].on_click})
 
     decided = (desk.accepted, desk.kept)
-    show_advice(desk.advice, desk.state, *decided, height_px=height_px, on_unit=mark_next)
+    close_up = bool(st.session_state.get("close up"))
+    show_advice(
+        desk.advice, desk.state, *decided, height_px=height_px, close_up=close_up, on_unit=mark_next
+    )
 
 
 def show_moves(desk: Desk) -> None:
@@ -91,9 +94,16 @@ def show_moves(desk: Desk) -> None:
         with button_column:
             look = {"type": "primary", "width": "stretch", "disabled": not waiting}
             state.action("Accept all", partial(desks.accept, waiting), **look)
+    if waiting and not words.helps_next_call(advice, desk.accepted, waiting):
+        st.markdown(
+            ":material/info: These moves do not speed up the next call. The planner has its own "
+            "measure, which may look further ahead."
+        )
     for unit in advice.moves:
         _offer_move(desk, unit, worths.get(unit))
-    if not advice.moves:
+    if advice.moves:
+        st.toggle("Zoom the map to the moves", key="close up")
+    else:
         st.info(
             "Click a unit on the map to put it on a call. Click again for out of service, and "
             "once more to bring it back. The Units tab does the same from a list.",
@@ -211,7 +221,3 @@ def _describe_fleet(desk: Desk) -> str:
     if round(placed_s) == round(arrived_s):
         return told
     return f"{told} Until the driving units arrive, expected response is {clock_time(placed_s)}."
-
-
-def _state_file(desk: Desk) -> str:
-    return desk.state.to_json(desk.question.world.scenario)

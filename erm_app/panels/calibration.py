@@ -17,7 +17,7 @@ from erm_core.errors import InputError
 
 RESPONDERS: dict[Responders, str] = {
     "stations": "A first responder at each station",
-    "fleet": "The ambulances alone",
+    "fleet": "The fleet's units alone",
 }
 
 

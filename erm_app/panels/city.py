@@ -72,12 +72,12 @@ def choose_regions(world: World) -> None:
     count = int(regions.max()) + 1
     most = max(min(most_regions(city.station_cells), SLIDER_REGIONS), count)
     if most > 1:
-        label = "Number of regions (k)"
+        label = "Number of regions"
         state.bind(
             st.slider, label, count, lambda k: state.edit(regions=k), min_value=1, max_value=most
         )
     st.caption(
-        "Regions gather nearby calls (k-means, weighted by demand), and each has a station. Some "
+        "Regions gather nearby calls (by k-means clustering), and each has a station. Some "
         "planners share the fleet among them. A call always gets the nearest free unit, from any "
         "region."
     )

@@ -6,6 +6,7 @@ import streamlit as st
 
 from erm_app.compliance import NOTE, Sheet
 from erm_app.panels.chart import show_table
+from erm_app.panels.download import offer_download
 from erm_app.tables import csv_bytes
 from erm_app.text import plain
 from erm_core.simulation.world import World
@@ -22,14 +23,7 @@ def show_compliance(world: World) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(plain(sheet.instructions()), width="stretch")
         for label, (kind, make) in files.items():
-            st.download_button(
-                label,
-                make,
-                f"compliance-table.{kind}",
-                f"text/{kind}",
-                icon=":material/download:",
-                on_click="ignore",
-            )
+            offer_download(label, make, f"compliance-table.{kind}")
     steps = sheet.steps()
     half = len(steps) if len(steps) <= ONE_COLUMN_ROWS else (len(steps) + 1) // 2
     for column, part in zip(st.columns(2, gap="large"), (steps[:half], steps[half:]), strict=True):

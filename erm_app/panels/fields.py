@@ -33,7 +33,7 @@ LABELS = {  # planners' settings, by key; a field's own title comes first
     "move_at_free_units": "Move only at this many free, or fewer",
 }
 CHOICES = {
-    ("objective", "mean"): "The lowest mean response",
+    ("objective", "mean"): "The lowest average response",
     ("objective", "target"): "Most calls within the target",
     ("preset", "paper"): "As in the paper (slow)",
     ("rates", "average"): "The week's average calls",

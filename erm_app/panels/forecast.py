@@ -39,7 +39,7 @@ def show_check(city: City, maps: DeltaGenerator, height_px: int) -> None:
         st.caption(
             "The score is the log-likelihood per call: how well a model foresaw the time and cell "
             "of each call. Higher is better, and a gain of 0.05 makes a call about 5% more "
-            "likely. ± gives the 95% interval."
+            "likely. ± gives the range that chance allows (95% confidence)."
         )
     with maps:
         show_forecast_and_actual(city, forecast, check.actual, check.scores.days, height_px)

@@ -17,12 +17,12 @@ from erm_core.simulation.world import World
 
 OPERATIONS = {
     "speed_mph": ("Speed (mph)", 1.0),
-    "delay_s": ("Delay before rolling (s)", 10.0),
+    "delay_s": ("Call handling and turnout (s)", 10.0),
     "on_scene_min": ("On scene (min)", 1.0),
     "handover_min": ("At the hospital (min)", 1.0),
     "transport_share": ("Share transported (0 to 1)", 0.05),
-    "duration_cv": ("Spread of those times", 0.05),
-    "delay_cv": ("Spread of the delay", 0.05),
+    "duration_cv": ("Spread of scene and hospital times", 0.05),
+    "delay_cv": ("Spread of handling and turnout", 0.05),
 }
 DEMAND_MODELS = {
     "poisson": "Follows the hour of the week",
@@ -92,8 +92,8 @@ def edit_period(world: World) -> None:
             field("hours", label="Lasts (hours)", step=24.0)
             field(
                 "replications",
-                label="Times to repeat it",
-                help="Each repeat draws new calls. More repeats give narrower intervals.",
+                label="Repeats",
+                help="Each repeat draws new calls. More repeats give narrower ranges.",
             )
     field(
         "demand",
@@ -138,7 +138,7 @@ def _edit_recorded_days(world: World) -> None:
         )
     st.caption(
         f"The records run from {date_name(first)} to {date_name(last)}. Calls keep their time "
-        "and place; responses and time on scene are simulated. Intervals are taken over days, so "
+        "and place; responses and time on scene are simulated. Ranges are taken over days, so "
         "more days give narrower ones."
     )
 

@@ -5,25 +5,28 @@ from typing import Any
 
 import streamlit as st
 
-from erm_app import state
+from erm_app import address, state
 from erm_app.panels.fields import edit_field
 from erm_app.panels.weights import edit_weights
 from erm_app.text import clock_time, plain
 from erm_core.errors import InputError
-from erm_core.planners.registry import PLANNERS, read_settings
+from erm_core.planners.registry import PLANNERS, find_planner, read_settings
 from erm_core.simulation.world import World
 
 DEFAULT_PLANNERS = ("static-best", "move-up")
+WHAT_A_PLANNER_IS = "A planner is a rule for where free units wait, and when they move."
 
 
 def choose_planners(most: int | None = None) -> list[str]:
     """The planners chosen on any page; the first is the baseline."""
-    chosen = list(st.session_state.get("planners", DEFAULT_PLANNERS))[:most]
+    if "planners" not in st.session_state:
+        _choose(_read_address())
+    chosen = st.session_state["planners"][:most]
     state.bind(
         st.multiselect,
         "Planners (the first is the baseline)",
         chosen,
-        lambda names: st.session_state.update(planners=names),
+        _choose,
         options=list(PLANNERS),
         format_func=lambda name: PLANNERS[name].title,
         max_selections=most,
@@ -32,15 +35,33 @@ def choose_planners(most: int | None = None) -> list[str]:
         label_visibility="collapsed",
     )
     with st.popover("Which planner?", icon=":material/help:"), st.container(key="guide", gap=None):
+        st.markdown(
+            f"{WHAT_A_PLANNER_IS} A unit's post is the station where it waits. The first planner "
+            "that you choose is the baseline, which the others are measured against."
+        )
         for name in PLANNERS:
             _offer_planner(name, chosen, full=len(chosen) == most)
     return chosen
 
 
+def _choose(names: list[str]) -> None:
+    st.session_state["planners"] = names
+    address.keep("planners", None if tuple(names) == DEFAULT_PLANNERS else ",".join(names))
+
+
+def _read_address() -> list[str]:
+    stated = address.kept().get("planners", ",".join(DEFAULT_PLANNERS))
+    try:
+        return [find_planner(name).name for name in dict.fromkeys(stated.split(",")) if name]
+    except InputError as error:
+        address.refuse("planners", str(error))
+        return list(DEFAULT_PLANNERS)
+
+
 def _offer_planner(name: str, chosen: list[str], *, full: bool) -> None:
     def change(wanted: bool) -> None:
         others = [other for other in chosen if other != name]
-        st.session_state["planners"] = [*others, name] if wanted else others
+        _choose([*others, name] if wanted else others)
 
     planner = PLANNERS[name]
     slow = " :gray-badge[slower]" if "preset" in planner.Settings.model_fields else ""
@@ -56,6 +77,10 @@ def _offer_planner(name: str, chosen: list[str], *, full: bool) -> None:
 
 def edit_target(world: World) -> None:
     st.markdown("Target", width="content", help="Total response time to aim for, as m:ss.")
+    show_target_box(world)
+
+
+def show_target_box(world: World) -> None:
     state.bind(
         st.text_input,
         "Target",

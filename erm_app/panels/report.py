@@ -4,6 +4,7 @@ import re
 
 import streamlit as st
 
+from erm_app.panels.download import offer_download
 from erm_core.analysis.comparison import Comparison
 
 HELP = "One file with the verdict, charts, maps, replay and scorecard. It opens offline and prints."
@@ -14,7 +15,7 @@ def offer_report(comparison: Comparison) -> None:
     if comparison.world.recorded is None:
         _offer_file(comparison, "Report", exact_places=False)
         return
-    with st.popover("Report", icon=":material/description:"):
+    with st.popover("Report", icon=":material/download:"):
         exact = st.checkbox("Show each call's exact place", key="exact places")
         st.caption(
             "Anyone with the file will see where each call was."
@@ -33,12 +34,4 @@ def _offer_file(comparison: Comparison, label: str, *, exact_places: bool) -> No
     world = comparison.world
     words = re.findall(r"[^\W_]+", f"{world.city.title[:40]} {world.scenario.name[:40]}".lower())
     name = "-".join([*words, "report", *["with-exact-places"] * exact_places])
-    st.download_button(
-        label,
-        make,
-        f"{name}.html",
-        "text/html",
-        help=HELP,
-        icon=":material/description:",
-        on_click="ignore",
-    )
+    offer_download(label, make, f"{name}.html", help=HELP)

@@ -2,25 +2,24 @@
 
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from erm_app.charts import comparison as charts
 from erm_app.charts.regions import staffing_chart
 from erm_app.maps import layers, scales
-from erm_app.maps.demand import cell_tips
-from erm_app.maps.scales import Key
+from erm_app.maps.demand import change_cells
 from erm_app.maps.view import place_keys, show_legend, show_map
 from erm_app.panels.chart import show_chart, show_table
 from erm_app.panels.compliance import show_compliance
+from erm_app.panels.download import offer_download
 from erm_app.panels.report import offer_report
 from erm_app.panels.scorecard import show_scorecard
 from erm_app.panels.tradeoff import show_tradeoff
 from erm_app.panels.training import show_training, trained_planners
 from erm_app.tables import csv_bytes, headline_table, workload_table
-from erm_app.text import plain, planner_title, verdict
-from erm_app.when import describe_calls, describe_scenario
+from erm_app.text import RANGES, plain, planner_title, verdict
+from erm_app.when import describe_basis, describe_calls
 from erm_core.analysis.breakdown import gaps_by_cell
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.regions import transfers_per_day
@@ -28,26 +27,19 @@ from erm_core.planners.compliance_table import ComplianceTable
 
 
 def show_answer(comparison: Comparison) -> None:
-    world = comparison.world
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"#### {plain(verdict(comparison))}", anchors=False, width="stretch")
         offer_report(comparison)
-    repeats = world.scenario.replications
-    blocks = comparison.block_name.replace("replications", "repeats")
-    st.caption(
-        plain(
-            f"{describe_scenario(world)}. {describe_calls(world)}: {len(comparison.calls):,}"
-            f"{f' over {repeats} repeats' if repeats > 1 else ''}, the same for every planner. "
-            f"Ranges are 95% intervals, paired over {blocks}. " + " ".join(comparison.notes)
-        )
-    )
+    basis = f"{describe_basis(comparison)}, the same for every planner. {RANGES}"
+    over_days = ["They are taken over days."] * (comparison.block_name == "days")
+    st.caption(plain(" ".join([basis, *over_days, *comparison.notes])))
     if len(comparison.runs) > 1 and len(comparison.calls):
         show_chart(charts.difference_chart(comparison))
     with st.container(key="summary", gap="xsmall"):
         show_table(headline_table(comparison))
         st.caption(
-            "Idle miles are those on moves and on the way back from calls. Decision time is the "
-            "mean processor time for one plan, after the opening one."
+            "A move sends a free unit to another station. Idle miles are driven on moves and on "
+            "the way back from calls. Decision time is the computer's average time for one plan."
         )
 
 
@@ -115,35 +107,19 @@ def _show_gains(comparison: Comparison) -> None:
         required=True,
         format_func=titles.__getitem__,
     )
-    city, (gaps_s, counts) = comparison.world.city, gaps_by_cell(comparison, name)
-    scale = scales.change_scale(f"Mean response, against {titles[baseline]}", gaps_s)
-    lines = [
-        f"{abs(gap):.0f} s {'later' if gap > 0 else 'sooner'} around here\n{count} calls"
-        if np.isfinite(gap)
-        else "Too few calls to tell"
-        for gap, count in zip(gaps_s, counts, strict=True)
-    ]
-    cells = layers.cell_layer(city, scale.fills(gaps_s), cell_tips(city, lines))
+    city, title = comparison.world.city, f"Average response, against {titles[baseline]}"
+    gaps_s, counts = gaps_by_cell(comparison, name)
+    cells, keys = change_cells(city, scales.change_scale(title, gaps_s), gaps_s, counts)
     show_map(city, [cells], layers.place_layers(city), key="gains", height_px=500)
-    few = Key("too few calls", scales.NOTHING)
-    show_legend(scale.title, [*scale.keys(), few, *place_keys(city)])
+    show_legend(title, [*keys, *place_keys(city)])
 
 
 def _offer_downloads(comparison: Comparison) -> None:
-    tables = {
-        "Every call (CSV)": ("calls.csv", comparison.call_table),
-        "The figures (CSV)": ("summary.csv", lambda: _figure_table(comparison)),
-    }
     with st.container(horizontal=True):
-        for label, (file_name, make) in tables.items():
-            st.download_button(
-                label,
-                lambda make=make: csv_bytes(make()),  # type: ignore[misc]
-                file_name,
-                "text/csv",
-                icon=":material/download:",
-                on_click="ignore",
-            )
+        offer_download("Every call (CSV)", lambda: csv_bytes(comparison.call_table()), "calls.csv")
+        offer_download(
+            "The figures (CSV)", lambda: csv_bytes(_figure_table(comparison)), "summary.csv"
+        )
 
 
 def _figure_table(comparison: Comparison) -> pd.DataFrame:

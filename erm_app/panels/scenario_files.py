@@ -1,22 +1,25 @@
 """Whole scenarios: presets, saving and opening."""
 
+from functools import partial
+
 import streamlit as st
 
 from erm_app import state
-from erm_app.presets import PRESETS, replay_calls, simulate_calls
+from erm_app.panels.download import offer_download
+from erm_app.presets import PRESETS, Preset, replay_calls, simulate_calls
 from erm_core.simulation.world import World
 
 
 def offer_presets(world: World) -> None:
+    def start_from(preset: Preset) -> None:
+        state.set_scenario(preset.apply(state.current_scenario(), world.city))
+
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown("Start from:", width="content")
+        days = "\n".join(f"- **{day.title}.** {day.description}" for day in PRESETS.values())
+        effect = "Each replaces the period, spikes and failures, and uses simulated calls."
+        st.markdown("Start from:", width="content", help=f"{days}\n\n{effect}")
         for preset in PRESETS.values():
-            state.action(
-                preset.title,
-                lambda p=preset: state.set_scenario(p.apply(state.current_scenario(), world.city)),  # type: ignore[misc]
-                help=f"{preset.description} Replaces the period, spikes and failures, and "
-                "uses simulated calls.",
-            )
+            state.action(preset.title, partial(start_from, preset))
         if len(world.city.history):
             st.space("stretch")
             _choose_calls(world)
@@ -47,13 +50,10 @@ def offer_files(world: World) -> None:
     with st.popover("Save or open", icon=":material/folder_open:"):
         name = world.scenario.name
         state.bind(st.text_input, "Name", name, lambda new: state.edit(name=new), max_chars=200)
-        st.download_button(
-            "Save as TOML",
-            world.scenario.to_toml(),
+        offer_download(
+            "Save to a file",
+            world.scenario.to_toml,
             "scenario.toml",
-            "application/toml",
-            icon=":material/download:",
-            on_click="ignore",
             help="The same file runs with `erm compare`.",
         )
         st.file_uploader(

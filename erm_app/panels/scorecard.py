@@ -7,6 +7,7 @@ import streamlit as st
 from erm_app import state
 from erm_app.charts.scorecard import group_chart
 from erm_app.panels.chart import show_chart, show_table
+from erm_app.panels.download import offer_download
 from erm_app.panels.planners import read_duration
 from erm_app.scorecard import list_sections
 from erm_app.tables import csv_bytes
@@ -32,13 +33,10 @@ def show_scorecard(comparison: Comparison) -> None:
     if title == "Targets":
         _edit_targets(comparison.world.scenario)
     st.caption(plain(section.note))
-    st.download_button(
+    offer_download(
         "This table (CSV)",
-        csv_bytes(section.table),
+        lambda: csv_bytes(section.table),
         f"{title.lower().replace(' ', '-')}.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
     )
 
 

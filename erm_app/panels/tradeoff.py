@@ -19,7 +19,7 @@ def show_tradeoff(comparison: Comparison) -> None:
     world, names = comparison.world, list(comparison.runs)
     repeats = every = world.scenario.replications
     measures = {
-        "mean_response_s": "Mean response",
+        "mean_response_s": "Average response",
         "p90_response_s": "90th percentile",
         "share_within_target": f"Calls within {clock_time(world.briefing.target_s)}",
     }
@@ -58,10 +58,9 @@ def show_tradeoff(comparison: Comparison) -> None:
     show_chart(tradeoff_chart(tradeoff, measure, measures[measure]))
     st.caption(
         plain(
-            "The line is Move-up at several budgets, with its "
-            "other settings as they are; each point stands at the moves that it really made. Bars "
-            f"are 95% intervals of the difference from {tradeoff.baseline.title} (dashed), paired "
-            f"over {comparison.block_name.replace('replications', 'repeats')}."
+            "The line is Move-up with several limits on its moves; each point stands at the moves "
+            "that it really made. Bars are the ranges of the difference from "
+            f"{tradeoff.baseline.title} (dashed)."
         )
     )
 

@@ -16,7 +16,7 @@ from erm_core.patrol.comparison import Figures
 from erm_core.patrol.policies import BASELINE, POLICIES
 from erm_core.weights import Card
 
-RESPONSE, OVERFLOWS = "Mean response, steps", "Overflows in an episode"
+RESPONSE, OVERFLOWS = "Average response, steps", "Overflows in a repeat"
 GROUP_SHADES = (255, 110)  # the opacity of the busy group's bars, and of the quiet one's
 
 
@@ -79,7 +79,7 @@ def parts_chart(parts: Parts) -> go.Figure:
 
 
 def trade_chart(rule: Trade, curve: list[Trade], chosen: float) -> go.Figure:
-    """Mean response against the gap between the groups, with the chosen weight ringed."""
+    """Average response against the gap between the groups, with the chosen weight ringed."""
     figure = new_figure(
         340,
         xaxis={
@@ -88,7 +88,7 @@ def trade_chart(rule: Trade, curve: list[Trade], chosen: float) -> go.Figure:
             "zerolinecolor": NEUTRAL,
             "rangemode": "tozero",
         },
-        yaxis={"title": "Mean response of all calls, steps"},
+        yaxis={"title": "Average response of all calls, steps"},
     )
     for trades in ([rule], curve):
         color, is_rule = POLICY_COLORS[trades[0].policy], trades[0] is rule
@@ -147,7 +147,7 @@ def lost_chart(trades: list[Trade]) -> go.Figure:
 
 
 def learning_charts(card: Card, step_s: float) -> tuple[go.Figure, go.Figure]:
-    """Mean response and overflows, by round of training."""
+    """Average response and overflows, by round of training."""
     own, rule = (Line(POLICIES[n].title, POLICY_COLORS[n]) for n in (card.planner, BASELINE))
     steps = [point.mean_response_s / step_s for point in card.curve]
     overflows = [point.overflows or 0 for point in card.curve]

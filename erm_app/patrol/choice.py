@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 from pydantic import Field
 
-from erm_app import frame, state
+from erm_app import address, state
 from erm_app.text import plain
 from erm_core.city.library import list_titles
 from erm_core.errors import InputError, StrictModel, suggest, validate
@@ -70,7 +70,7 @@ def current_choice(options: dict[str, str]) -> Choice:
     st.session_state[_KEY] = choice
     stated = choice.model_dump(exclude_defaults=True)
     st.query_params.from_dict(
-        frame.passing_address()
+        address.passing()
         | {key: ",".join(v) if isinstance(v, tuple) else str(v) for key, v in stated.items()}
     )
     return choice
@@ -97,20 +97,20 @@ def show_choosers(choice: Choice, options: dict[str, str]) -> None:
     )
     state.bind(
         st.multiselect,
-        "Policies (the first is the baseline)",
+        "Planners (the first is the baseline)",
         list(choice.policies),
         lambda names: change(policies=tuple(names)),
         options=list(POLICIES),
         format_func=lambda name: POLICIES[name].title,
         select_all=False,
-        placeholder="Choose policies; the first is the baseline",
+        placeholder="Choose planners; the first is the baseline",
         label_visibility="collapsed",
     )
-    with st.popover("Which policy?", icon=":material/help:"):
+    with st.popover("Which planner?", icon=":material/help:"):
         for policy in POLICIES.values():
             st.markdown(f"**{policy.title}.** {policy.description}")
         st.caption(
-            "The model and the policies follow Repasky, Wang and Xie, “Multi-Agent Reinforcement "
+            "The model and the planners follow Repasky, Wang and Xie, “Multi-Agent Reinforcement "
             "Learning for Joint Police Patrol and Dispatch”, which the settings call the paper."
         )
 
@@ -132,10 +132,10 @@ def show_weight_chooser(choice: Choice, world: PatrolWorld) -> None:
 
 
 def edit_episodes(choice: Choice) -> None:
-    with st.expander("Episodes and seed"), st.container(horizontal=True):
+    with st.expander("Repeats and seed"), st.container(horizontal=True):
         state.bind(
             st.number_input,
-            "Episodes",
+            "Repeats",
             choice.episodes,
             lambda episodes: change(episodes=episodes),
             min_value=2,
@@ -152,7 +152,7 @@ def edit_episodes(choice: Choice) -> None:
             min_value=0,
             max_value=LARGEST_SEED,
             width=180,
-            help="Another seed gives other calls, but never those that a policy was trained on.",
+            help="Another seed gives other calls, but never those that a planner was trained on.",
         )
 
 

@@ -31,7 +31,7 @@ def show_equity(choice: Choice, world: PatrolWorld) -> None:
     trained = {name: trained_group_weights(world, name) for name in candidates}
     policy = max(trained, key=lambda name: len(trained[name]))
     if len(weights := trained[policy]) < 2:
-        st.markdown("The trade shows once a policy is trained at two group weights or more:")
+        st.markdown("The trade shows once a planner is trained at two group weights or more:")
         wanted = [weight for weight in (1, 4) if weight not in weights][: 2 - len(weights)]
         st.code("\n".join(map(choice.train_command, wanted)), "bash")
         _lead_on(choice)
@@ -102,7 +102,7 @@ def _table(trades: list[Trade]) -> pd.DataFrame:
     rows = []
     for trade in trades:
         weight = "" if trade.weight is None else f", {trade.label}"
-        row = {"Policy": POLICIES[trade.policy].title + weight}
+        row = {"Planner": POLICIES[trade.policy].title + weight}
         for label, figures in ({"All calls": trade.overall} | trade.groups).items():
             row[f"{label}, steps"] = steps_text(figures.mean_response)
             row[f"{label}, overflows"] = f"{figures.overflows:.1f}"

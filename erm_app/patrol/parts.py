@@ -42,9 +42,9 @@ def parts_table(parts: Parts) -> pd.DataFrame:
             response, overflow = part.response_change(name), part.overflow_change(name)
             rows.append({
                 "Calls": f"{label} ({figures.calls:,.0f})",
-                "Policy": POLICIES[name].title,
-                "Mean, steps": steps_text(figures.mean_response),
-                "Mean difference": "baseline" if is_baseline else change_text(response),
+                "Planner": POLICIES[name].title,
+                "Average, steps": steps_text(figures.mean_response),
+                "Average difference": "baseline" if is_baseline else change_text(response),
                 "Overflows": f"{figures.overflows:.1f}",
                 "Overflow difference": "baseline" if is_baseline else change_text(overflow, 1),
                 "75% within": _whole(figures.q75),

@@ -25,7 +25,7 @@ _PLAYER = st.components.v2.component(
         (_STATIC / "patrol.html").read_text("utf-8"),
         _SPEEDS,
         "Next overflow",
-        "Overflows are the marks above the timeline, in each policy’s color",
+        "Overflows are the marks above the timeline, in each planner’s color",
     ),
     css=player_css() + (_STATIC / "patrol.css").read_text("utf-8"),
     js=player_script("patrol", _STATIC) + "export default renderPatrol;\n",

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from erm_app.panels.chart import show_chart, show_table
+from erm_app.panels.download import offer_download
 from erm_app.patrol.charts import learning_charts, parts_chart
 from erm_app.patrol.choice import Choice
 from erm_app.patrol.equity import show_equity
@@ -14,7 +15,7 @@ from erm_app.patrol.replay import show_replay
 from erm_app.patrol.runs import is_ready, run_entries
 from erm_app.patrol.words import verdict
 from erm_app.tables import csv_bytes
-from erm_app.text import clock_time, plain
+from erm_app.text import RANGES, clock_time, plain
 from erm_core.patrol.comparison import PatrolComparison
 from erm_core.patrol.policies import BASELINE, POLICIES, find_policy_weights
 from erm_core.patrol.world import STEPS, PatrolWorld
@@ -74,8 +75,9 @@ def _describe(choice: Choice, world: PatrolWorld) -> str:
         "do, at a rate that is not its own."
     )
     return (
-        f"{about} Simulated calls: {choice.episodes} episodes of {STEPS:,} steps, the same for "
-        f"every policy. A step stands for {clock_time(world.step_s)}. Ranges are 95% intervals."
+        f"{about} Simulated calls: {choice.episodes} repeats of {STEPS:,} steps, the same for "
+        f"every planner. A step stands for {clock_time(world.step_s)}. A call overflows, and is "
+        f"never answered, when the queue is full. {RANGES}"
     )
 
 
@@ -95,8 +97,8 @@ def _show_untrained(choice: Choice, names: list[str]) -> None:
 def _show_replay(comparison: PatrolComparison) -> None:
     show_replay(comparison)
     st.caption(
-        f"The replay is the first of the {comparison.episodes} episodes, and one draw of chance. "
-        "The other tabs pool them all. Marks above the timeline are each policy’s overflows."
+        f"The replay is the first of the {comparison.episodes} repeats, and one draw of chance. "
+        "The other tabs pool them all. Marks above the timeline are each planner’s overflows."
     )
 
 
@@ -112,24 +114,17 @@ def _show_parts(comparison: PatrolComparison) -> None:
     show_chart(parts_chart(parts))
     show_table(table.assign(Calls=table["Calls"].mask(table["Calls"].duplicated(), "")))
     st.caption(
-        "A call that overflows is never answered and is left out of the mean, so read the two "
-        "together. Calls and overflows are counts in an episode. Differences are from the first "
-        "policy, paired by episode; whiskers are their ranges."
+        "A call that overflows is never answered and is left out of the average, so read the two "
+        "together. Calls and overflows are counts in one repeat. Differences are from the first "
+        "planner, on the same calls; whiskers are their ranges."
     )
-    st.download_button(
-        "This table (CSV)",
-        csv_bytes(table),
-        "patrol-simulated.csv",
-        "text/csv",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+    offer_download("This table (CSV)", lambda: csv_bytes(table), "patrol-simulated.csv")
 
 
 def _show_training(world: PatrolWorld, names: list[str]) -> None:
     if not names:
         return
-    expander = st.expander("How the policies learned", key="patrol training", on_change="rerun")
+    expander = st.expander("How the planners learned", key="patrol training", on_change="rerun")
     if not expander.open:
         return
     with expander:

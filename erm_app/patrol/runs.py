@@ -1,15 +1,12 @@
 """Patrol runs for the page: cached by their inputs, with progress, and open to being canceled."""
 
-import time
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import streamlit as st
-
-from erm_app.runs import QUIET_S
+from erm_app.progress import ProgressBar
 from erm_app.warmup import POLL_S, await_kernels
 from erm_core.arrays import Floats
 from erm_core.errors import InputError
@@ -58,32 +55,12 @@ def run_entries(
     keys = [(w.layout, name, _digest(w, name), episodes, seed) for w, name in entries]
     results = {key: result for key in keys if (result := _results.get(key))}
     missing = {key: entry for key, entry in zip(keys, entries, strict=True) if key not in results}
-    request, status = hash(tuple(keys)), st.empty()
-    if missing and st.session_state.get("canceled") == request:
-        with status.container(horizontal=True, vertical_alignment="center"):
-            st.warning("Canceled. There is no result for the current choices.")
-            st.button("Run", type="primary", on_click=st.session_state.pop, args=("canceled",))
+    bar = ProgressBar(tuple(keys), preview)
+    if missing and bar.offer_restart():
         return None
 
-    started, bar, said = time.monotonic(), None, ""
-
     def show(done: int, doing: str) -> None:
-        nonlocal bar, said
-        elapsed_s = time.monotonic() - started
-        if bar is None and elapsed_s > QUIET_S:
-            waiting = status.container()
-            with waiting.container(horizontal=True, vertical_alignment="center"):
-                bar = st.progress(0.0)
-                cancel = partial(st.session_state.update, canceled=request)
-                st.button("Cancel", key=f"cancel {request}", on_click=cancel)
-            if preview:
-                with waiting:
-                    preview()
-        stale = "" if preview else " Anything shown below is from before."
-        text = f"{doing}, {elapsed_s:.0f} s so far.{stale}"
-        if bar is not None and text != said:  # any oftener, and a slow browser draws nothing else
-            said = text
-            bar.progress(done / len(missing), text)
+        bar.show(done / len(missing), f"{doing}, {bar.elapsed_s:.0f} s so far")
 
     if missing:
         await_kernels(lambda: show(0, "Getting the simulator ready, which is done once"), "patrol")
@@ -95,7 +72,7 @@ def run_entries(
         finally:
             job.cancel()  # if it has not begun and the visitor has moved on
         results[key] = job.result()
-    status.empty()
+    bar.clear()
     return [results[key] for key in keys]
 
 

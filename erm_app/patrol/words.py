@@ -17,7 +17,7 @@ def verdict(comparison: PatrolComparison) -> str:
     change, lost = comparison.response_change(best), comparison.overflow_change(best)
     if change is None or lost is None:
         return f"{title} answered no call to compare."
-    overflows = f"{figures.overflows:.1f} of an episode's {figures.calls:,.0f} calls overflow"
+    overflows = f"{figures.overflows:.1f} of {figures.calls:,.0f} calls overflow"
     if best == baseline:
         return (
             f"{title} reaches calls in {steps_text(figures.mean_response)} steps on average, "

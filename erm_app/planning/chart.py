@@ -20,12 +20,12 @@ Levels = dict[str, tuple[Floats, Floats | None]]
 
 
 def response_chart(curves: FleetCurves, name: str | None) -> go.Figure:
-    """Mean response. A dotted line carries planner `name`'s today across to the baseline."""
+    """Average response. A dotted line carries planner `name`'s today across to the baseline."""
     levels = {planner: curves.mean_response(planner) for planner in curves.today.runs}
     texts = {planner: [clock_time(s) for s in means] for planner, (means, _) in levels.items()}
     figure = _draw(curves, levels, texts)
     ends = np.concatenate([trace.y for trace in figure.data])
-    figure.update_layout(yaxis=time_axis("Mean response (m:ss)", ends.min(), ends.max()))
+    figure.update_layout(yaxis=time_axis("Average response (m:ss)", ends.min(), ends.max()))
     if name:
         size = curves.matching_size(name).estimate
         mean_s = float(curves.today.response_s(name).mean())

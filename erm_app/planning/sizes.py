@@ -7,11 +7,12 @@ import streamlit as st
 
 from erm_app import state
 from erm_app.panels.chart import show_chart, show_table
-from erm_app.panels.planners import read_duration
+from erm_app.panels.planners import show_target_box
+from erm_app.panels.waiting import show_question
 from erm_app.planning import chart, words
 from erm_app.runs import run_entries
-from erm_app.text import clock_time, plain, planner_title
-from erm_app.when import describe_calls, describe_scenario
+from erm_app.text import NO_CALLS, RANGES, clock_time, counted, plain, planner_title
+from erm_app.when import describe_basis
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.fleet import FleetCurves, sized_world, spread_sizes, usual_range
 from erm_core.simulation.world import World, make_world
@@ -25,8 +26,10 @@ def show_sizes(world: World, names: list[str]) -> None:
     if world.city.capacity.sum() < 2:
         st.info("The city has room for one unit only. Add a station to try a larger fleet.")
         return
-    answer = st.container()
+    answer = st.container(key="result")
     sizes, repeats = _choose_effort(world)  # before the runs, so that a slow one can be changed
+    waiting = show_question("What is a planner worth, in ambulances?", world, names)
+    every = world.scenario.replications
     with answer:
         left, right = st.columns(2, gap="large")
         world = make_world(world.scenario.replace(replications=repeats), world.city)
@@ -36,17 +39,19 @@ def show_sizes(world: World, names: list[str]) -> None:
                 if (curves := _run(worlds, world.briefing.units, names, names[:1])) is None:
                     return
                 if not len(curves.today.calls):
-                    st.info("No call came in during this scenario, so there is nothing to compare.")
+                    waiting.empty()
+                    st.info(NO_CALLS)
                     return
                 fastest = _show_worth(curves)
                 if (curves := _run(worlds, world.briefing.units, names, names)) is None:
                     return
+            waiting.empty()
             show_chart(chart.response_chart(curves, fastest))
         with right:
             _show_need(curves)
-        st.caption(plain(_describe_method(world, curves)))
-    with st.container(key="summary"):
-        show_table(_tabulate(curves))
+        st.caption(plain(_describe_method(world, curves, every)))
+        with st.container(key="summary"):
+            show_table(_tabulate(curves))
 
 
 def _choose_effort(world: World) -> tuple[list[int], int]:
@@ -106,14 +111,7 @@ def _show_need(curves: FleetCurves) -> None:
                 label_visibility="collapsed",
             )
             st.markdown("**% of calls within**", width="content")
-            state.bind(
-                st.text_input,
-                "Target",
-                clock_time(today.world.scenario.target_s),
-                lambda text: state.edit(target_s=read_duration(text)),
-                width=70,
-                label_visibility="collapsed",
-            )
+            show_target_box(today.world)
             st.markdown("**?**", width="content")
         share = percent / 100
         needs = [
@@ -126,14 +124,14 @@ def _show_need(curves: FleetCurves) -> None:
     show_chart(chart.target_chart(curves, share))
 
 
-def _describe_method(world: World, curves: FleetCurves) -> str:
-    today, fleet = curves.today, world.scenario.fleet
-    repeats = today.world.scenario.replications
+def _describe_method(world: World, curves: FleetCurves, compared_repeats: int) -> str:
+    fleet, differs = world.scenario.fleet, world.scenario.replications != compared_repeats
+    elsewhere = f"The Compare page runs {counted(compared_repeats, 'repeat')}, so it differs."
     return " ".join([
-        f"{describe_scenario(world)}. {describe_calls(world)}: {len(today.calls):,}"
-        f"{f' over {repeats} repeats' if repeats > 1 else ''}, the same for every planner and "
-        "size. Ranges and bands are 95% intervals. The worth in ambulances is by mean response, "
-        "and is paired, so it is surer than the bands look. Sizes in between are interpolated.",
+        f"{describe_basis(curves.today)}, the same for every planner and size.",
+        *[elsewhere] * differs,
+        f"{RANGES} The worth in ambulances is by average response; it compares the same calls, "
+        "so it is surer than the bands look. Sizes in between are read off the curve.",
         *["Your named posts fit one size only, so they are set aside here."] * bool(fleet.stations),
         *["A unit that is added or taken away works every shift."] * bool(fleet.shifts),
         *world.notes,

@@ -1,6 +1,5 @@
 """Close, move or add stations, and see the difference on the same calls. Nothing is saved."""
 
-from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
@@ -11,15 +10,15 @@ from erm_app import state
 from erm_app.maps.stations import show_station_changes
 from erm_app.panels.chart import show_table
 from erm_app.planning import words
+from erm_app.planning.sketch import Sketch, current_sketch
 from erm_app.runs import run_entries
-from erm_app.text import clock_time, plain, planner_title
-from erm_app.when import describe_calls, describe_scenario
+from erm_app.tables import show_gap
+from erm_app.text import NO_CALLS, RANGES, clock_time, plain, planner_title
+from erm_app.when import describe_basis
 from erm_core.analysis.breakdown import gaps_by_cell
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.metrics import measure
-from erm_core.analysis.siting import Layout, best_site, relaid_world
-from erm_core.city.model import City
-from erm_core.memo import Memo
+from erm_core.analysis.siting import Layout, best_site
 from erm_core.planners.learned.trained import Trained
 from erm_core.planners.registry import PLANNERS, find_planner
 from erm_core.planners.static_best import best_posts
@@ -28,52 +27,11 @@ from erm_core.simulation.world import World
 MAP_PX = 500
 NOTABLE_S = 30
 
-_cities: Memo[City] = Memo(16)  # runs are cached by the city object, so an undo must find its own
-
-
-@dataclass
-class Sketch:
-    """A visitor's changes to one city."""
-
-    city: City
-    layouts: list[Layout] = field(default_factory=list)  # after each change
-    picked: str | None = None
-    staffed: bool = False
-    suggested: set[tuple[float, float]] = field(default_factory=set)
-
-    @property
-    def layout(self) -> Layout:
-        return self.layouts[-1] if self.layouts else Layout.of(self.city)
-
-    def change(self, layout: Layout) -> None:
-        _city_with(self.city, layout)  # refuses one that cannot be
-        self.layouts.append(layout)
-        self.picked = None
-
-    def go_back(self, kept: int) -> None:
-        del self.layouts[kept:]
-        self.picked = None
-
-    def place(self, x: float, y: float) -> None:
-        """Put the picked station here, or else a new one."""
-        layout, picked = self.layout, self.picked
-        self.change(layout.move(picked, x, y) if picked else layout.add(x, y, self.city))
-
-    def pick(self, name: str | None) -> None:
-        self.picked = None if name == self.picked else name
-
-    def apply(self, world: World) -> World:
-        if self.layout == Layout.of(self.city):
-            return world
-        return relaid_world(world, _city_with(self.city, self.layout), self.staffed)
-
 
 def show_stations(world: World, names: list[str]) -> None:
-    sketch = st.session_state.get("sketch")
-    if sketch is None or sketch.city is not world.city:
-        sketch = st.session_state["sketch"] = Sketch(world.city)
+    sketch = current_sketch(world)
     left, right = st.columns([11, 9], gap="medium")
-    with right:
+    with right, st.container(key="result"):
         answer = st.container()
         name = _offer_changes(world, sketch, names)
         details = st.container()
@@ -89,7 +47,7 @@ def show_stations(world: World, names: list[str]) -> None:
                 _show_answer(pair, after, sketch, name)
             else:
                 pair = None
-                st.info("No call came in during this scenario, so there is nothing to compare.")
+                st.info(NO_CALLS)
     with left:
         show_station_changes(
             world.city,
@@ -103,10 +61,6 @@ def show_stations(world: World, names: list[str]) -> None:
     if pair:
         with details:
             _show_details(pair, after, sketch)
-
-
-def _city_with(city: City, layout: Layout) -> City:
-    return _cities.fetch((city, layout), partial(layout.build, city))
 
 
 def _offer_changes(world: World, sketch: Sketch, names: list[str]) -> str:
@@ -139,8 +93,7 @@ def _offer_changes(world: World, sketch: Sketch, names: list[str]) -> str:
                 label_visibility="collapsed",
                 width=220,
             )
-            staff = partial(setattr, sketch, "staffed")
-            state.bind(st.toggle, "A new station brings a new unit", sketch.staffed, staff)
+            state.bind(st.toggle, "A new station brings a new unit", sketch.staffed, sketch.staff)
     return str(name)
 
 
@@ -201,16 +154,15 @@ def _show_details(pair: Comparison, after: World, sketch: Sketch) -> None:
         for side, each in (("before", world), ("after", after))
     )
     ranges = [
-        words.write_gap(gaps["mean_response_s"], 1, "s"),
-        words.write_gap(gaps["p90_response_s"], 1, "s"),
-        words.write_gap(gaps["share_within_target"], 100, "points"),
+        show_gap(gaps["mean_response_s"], 1, "s"),
+        show_gap(gaps["p90_response_s"], 1, "s"),
+        show_gap(gaps["share_within_target"], 100, "pts"),
     ]
     table = {" ": list(before), "Today": list(before.values()), "Changed": list(now.values())}
     with st.container(key="summary"):
         show_table(pd.DataFrame(table | {"Difference": ranges + [""] * (len(before) - 3)}))
     notes = [
-        f"{describe_scenario(world)}. {describe_calls(world)}: {len(pair.calls):,}, the same "
-        "before and after. Ranges are paired 95% intervals. The saved city is not changed."
+        f"{describe_basis(pair)}, the same before and after. {RANGES} The saved city is unchanged."
     ]
     if len(changes := words.describe_changes(Layout.of(sketch.city), sketch.layout)) > 2:
         notes.append(f"The changes: {', '.join(changes)}.")

@@ -2,8 +2,7 @@
 
 import math
 
-from erm_app.text import amount, clock_time, counted, describe_span, planner_title
-from erm_core.analysis.comparison import Comparison
+from erm_app.text import amount, clock_time, counted, describe_cost, describe_span, planner_title
 from erm_core.analysis.fleet import FleetCurves
 from erm_core.analysis.metrics import Figures
 from erm_core.analysis.paired import Difference
@@ -51,16 +50,6 @@ def explain_worth(curves: FleetCurves, name: str) -> str:
     return f"{ours} {other} does not catch up with {most}{full}."
 
 
-def describe_cost(comparison: Comparison, name: str) -> str:
-    ours, theirs = comparison.figures[name], comparison.figures[comparison.baseline]
-    if moves := ours["moves_per_unit_day"]:
-        miles = counted(ours["move_miles_per_unit_day"] or 0, "mile")
-        return f"for {counted(moves, 'move')} and {miles} per unit a day"
-    extra = (ours["idle_miles_per_unit_day"] or 0) - (theirs["idle_miles_per_unit_day"] or 0)
-    more = f" but {amount(extra)} more idle miles per unit a day" if extra >= 1 else ""
-    return f"with no moves{more}"
-
-
 def describe_need(curves: FleetCurves, name: str, share: float) -> str:
     """How many units a planner needs for `share` of calls to be within the target."""
     size, (fewest, *_, most) = curves.size_for(name, share), curves.sizes
@@ -85,18 +74,18 @@ def describe_need(curves: FleetCurves, name: str, share: float) -> str:
 
 
 def describe_delay(curves: FleetCurves, share: float) -> str:
-    """What the delay before rolling leaves of the target; nothing if there is no delay."""
+    """What call handling and turnout leave of the target; nothing if there is no delay."""
     briefing = curves.today.world.briefing
     delay_s, left_s = briefing.operations.delay_s, briefing.target_s - briefing.operations.delay_s
     if curves.share_in_reach < share:
         return (
-            f"No fleet of any size can meet it: for {1 - curves.share_in_reach:.0%} of calls, the "
-            f"delay before rolling ({clock_time(delay_s)} on average) is alone over the target."
+            f"No fleet of any size can meet it: for {1 - curves.share_in_reach:.0%} of calls, call "
+            f"handling and turnout alone ({clock_time(delay_s)} on average) are over the target."
         )
     if not delay_s or left_s <= 0:
         return ""
     return (
-        f"The delay before rolling takes {clock_time(delay_s)} of the target, which leaves "
+        f"Call handling and turnout take {clock_time(delay_s)} of the target, which leaves "
         f"{clock_time(left_s)} to drive."
     )
 
@@ -128,17 +117,12 @@ def write_figures(figures: Figures, within: str) -> dict[str, str]:
     """A table's cells, by heading. `within` is the heading for the target."""
     known = {key: value or 0 for key, value in figures.items()}
     return {
-        "Mean response": clock_time(known["mean_response_s"]),
+        "Average response": clock_time(known["mean_response_s"]),
         "90th percentile": clock_time(known["p90_response_s"]),
         within: f"{known['share_within_target']:.1%}",
         "Moves per unit a day": f"{known['moves_per_unit_day']:.1f}",
         "Idle miles per unit a day": f"{known['idle_miles_per_unit_day']:.1f}",
     }
-
-
-def write_gap(gap: Difference, scale: float, unit: str) -> str:
-    size, low, high = (f"{scale * (end or 0):+.1f}".replace("-", "−") for end in gap)
-    return f"{size} {unit}" + ("" if gap.low is None else f" ({low} to {high})")
 
 
 def _is_full(curves: FleetCurves) -> bool:

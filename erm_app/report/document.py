@@ -132,7 +132,7 @@ def _make_maps(comparison: Comparison, fewest: int) -> list[tuple[str, StillMap]
     for name in contenders if len(comparison.calls) else ():
         gaps_s, counts = gaps_by_cell(comparison, name)
         gaps_s[counts + city.grid.neighbors @ counts < fewest] = np.nan
-        title = f"Mean response, against {planner_title(comparison, baseline)}"
+        title = f"Average response, against {planner_title(comparison, baseline)}"
         picture = still_map(city, scales.change_scale(title, gaps_s), gaps_s)
         maps.append((f"Where {planner_title(comparison, name)} gains and loses", picture))
     return maps

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from erm_app import frame
 from erm_app.maps.geometry import spread_apart
 from erm_core import save_city
 from tests.app.test_pages import labeled, open_page
@@ -16,7 +15,6 @@ from tests.support import make_city, world_of
 @pytest.fixture
 def open_advisor(data_dir, monkeypatch):
     """Three stations on a street, whose calls are at the second and third."""
-    monkeypatch.setattr(frame, "warm_kernels", lambda: None)
     city = make_city([(0, 0), (2, 0), (4, 0)], size=(5, 1), rates=[0, 0, 1, 0, 0.5], title="street")
     save_city(city, data_dir / "cities" / "street")
     return lambda **scenario: open_page("Advisor", world=world_of(city, "AB", **scenario))

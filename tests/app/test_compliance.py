@@ -32,7 +32,9 @@ def test_a_nested_table_adds_one_station_a_row():
 def test_a_station_with_two_units_says_so():
     table = sheet(make_city([(5, 0)], capacity=2, units=2)).spreadsheet()
     assert table["All stations"].tolist() == ["A", "A (2 units)"]
-    assert table["Mean drive"].tolist() == ["2:48"] * 2  # 30/11 miles, and the spread within cells
+    assert (
+        table["Average drive"].tolist() == ["2:48"] * 2
+    )  # 30/11 miles, and the spread within cells
 
 
 @pytest.mark.parametrize("name", ["Free units", "=<script>$steps & " + "long " * 30 + "end"])

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import pytest
 
-from erm_app import frame
 from erm_app.panels.forecast import describe_gains
 from erm_core import load_city
 from erm_core.city.fitted import Estimate
@@ -10,11 +9,6 @@ from tests.app.test_pages import labeled, open_page, scenario_of
 from tests.support import world_of
 
 CITY = load_city("nashville-medical")
-
-
-@pytest.fixture(autouse=True)
-def _no_warmup(monkeypatch):
-    monkeypatch.setattr(frame, "warm_kernels", lambda: None)
 
 
 def test_the_check_shows_two_maps_and_the_chosen_models_total():

@@ -12,11 +12,6 @@ from erm_core.simulation.world import make_world
 from tests.browser.driver import ROOT
 
 
-@pytest.fixture(autouse=True)
-def _no_warmup(monkeypatch):
-    monkeypatch.setattr(frame, "warm_kernels", lambda: None)
-
-
 def open_page(title, **session):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=300)
     for key, value in session.items():
@@ -51,7 +46,7 @@ def test_every_planner_can_be_chosen_and_set(name):
 
 def test_the_regions_slider_changes_the_scenario():
     app = open_page("City", view="Regions")
-    labeled(app.slider, "Number of regions (k)").set_value(7).run()
+    labeled(app.slider, "Number of regions").set_value(7).run()
     assert app.session_state["world"].briefing.regions.max() == 6
 
 

@@ -51,7 +51,7 @@ def test_each_view_opens_with_no_ambulance_scenario(view):
     app = open_patrol(view)
     assert not app.error
     assert "Learned together reaches calls" in words(app.markdown)
-    assert "Simulated calls: 3 episodes" in words(app.caption)
+    assert "Simulated calls: 3 repeats" in words(app.caption)
     assert "world" not in app.session_state
 
 
@@ -127,8 +127,8 @@ def test_slower_urgent_calls_are_pointed_out(category, warned):
     )
 
     assert ("reached 2.00 steps later" in (urgency_warning(comparison) or "")) == warned
-    table = parts_table(split(comparison)).query("Policy == 'Learned together'")
-    _, urgent, routine = table["Mean difference"]
+    table = parts_table(split(comparison)).query("Planner == 'Learned together'")
+    _, urgent, routine = table["Average difference"]
     slowed, same = (urgent, routine) if warned else (routine, urgent)
     assert slowed == "+2.00 (+2.00 to +2.00)"
     assert same.startswith("no clear difference")

@@ -2,18 +2,12 @@
 
 import pytest
 
-from erm_app import frame
 from erm_core import Scenario
 from erm_core.city.library import keep_city
 from erm_core.city.store import load_city
 from erm_core.simulation.world import make_world
 from tests.app.test_pages import labeled, open_page, scenario_of
 from tests.support import make_city, make_town
-
-
-@pytest.fixture(autouse=True)
-def _no_warmup(monkeypatch):
-    monkeypatch.setattr(frame, "warm_kernels", lambda: None)
 
 
 def visit(title, city=None, question="Fleet size", **keys):

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from erm_app import frame
 from erm_app.replay.assets import player_script
 from erm_app.replay.injection import read_event
 from erm_app.replay.payload import make_payload
@@ -84,7 +83,6 @@ def test_the_coverage_overlay_drives_as_the_simulator_does():
 
 
 def test_recorded_calls_are_not_called_a_draw_of_chance(monkeypatch):
-    monkeypatch.setattr(frame, "warm_kernels", lambda: None)
     simulated = world_of(replace(TOWN, title="seattle"), hours=2, replications=2)
     once = simulated.scenario.replace(replications=1)
     recorded = replace(simulated, scenario=once, recorded=simulated.draw_calls(1))

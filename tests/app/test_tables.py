@@ -33,13 +33,13 @@ def test_the_summary_shows_each_figure_beside_its_paired_difference():
     comparison = run_planners(world, ["static", "greedy"])
     before, after = (comparison.response_s(name) for name in ("static", "greedy"))
     baseline, row = summary_table(comparison).to_dict("records")
-    assert (baseline["Mean"], baseline["Mean difference"]) == (
+    assert (baseline["Average"], baseline["Average difference"]) == (
         clock_time(before.mean()),
         "baseline",
     )
     assert row["Within 4:00"] == f"{(after <= 240).mean():.1%}"
     for column, expected in {
-        "Mean difference": (after - before).mean(),
+        "Average difference": (after - before).mean(),
         "Share difference": 100 * ((after <= 240).mean() - (before <= 240).mean()),
     }.items():
         gap, low, high = map(float, re.findall(r"-?[\d.]+", row[column].replace("−", "-")))
@@ -49,7 +49,7 @@ def test_the_summary_shows_each_figure_beside_its_paired_difference():
 
 def test_one_day_gives_a_difference_without_an_interval():
     table = summary_table(run_planners(world_of(make_town()), ["static", "greedy"]))
-    assert table["Mean difference"][1].endswith(" s")
+    assert table["Average difference"][1].endswith(" s")
 
 
 def test_a_lone_planner_has_no_difference_columns():
@@ -59,7 +59,10 @@ def test_a_lone_planner_has_no_difference_columns():
 
 def test_with_no_calls_the_times_are_dashes():
     comparison = run_planners(world_of(make_city(rates=1e-9), hours=1), ["static", "greedy"])
-    assert summary_table(comparison).loc[1, ["Mean", "Mean difference"]].tolist() == ["–", "–"]
+    assert summary_table(comparison).loc[1, ["Average", "Average difference"]].tolist() == [
+        "–",
+        "–",
+    ]
 
 
 def test_only_a_planner_that_replans_has_transfers_and_a_decision_time():

@@ -2,9 +2,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
-import pytest
 
-from erm_app import frame
 from erm_app.panels.travel import describe_travel
 from erm_app.replay.payload import make_payload
 from erm_core.analysis.comparison import run_planners
@@ -15,11 +13,6 @@ from tests.support import make_city, world_of
 
 CITY, _ = add_travel(make_city(title="seattle"), roads=layer(road((0, 0), (8.2, 0))))
 ROAD = np.round(degrees((0, 0), (8.2, 0)), 5).tolist()
-
-
-@pytest.fixture(autouse=True)
-def _no_warmup(monkeypatch):
-    monkeypatch.setattr(frame, "warm_kernels", lambda: None)
 
 
 def test_the_map_draws_the_roads_and_marks_the_cells_beyond_them():

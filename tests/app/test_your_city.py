@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 import shapely
 
-from erm_app import frame, samples
+from erm_app import samples
 from erm_app.when import describe_calls
 from erm_app.your_city import draft as drafts
 from erm_app.your_city.bench import Bench
@@ -25,11 +25,6 @@ from tests.app.test_pages import labeled, open_page, scenario_of
 from tests.support import make_city, make_town
 
 STATIONS = b"name,lat,lon\nNorth,40.02,-90.0\nSouth,39.98,-90.0\n"
-
-
-@pytest.fixture(autouse=True)
-def _no_warmup(monkeypatch):
-    monkeypatch.setattr(frame, "warm_kernels", lambda: None)
 
 
 def press(app, label):

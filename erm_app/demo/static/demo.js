@@ -172,10 +172,11 @@ class Demo {
 }
 
 /** Streamlit calls this on mounting, and again whenever the story or the theme changes. */
-export function renderDemo({ parentElement, data }) {
+export function renderDemo({ parentElement, data, setTriggerValue }) {
   const root = parentElement.querySelector(".erm-demo");
   if (!demos.has(root)) demos.set(root, new Demo(root, data));
   demos.get(root).update(data);
+  root.querySelector(".leave").onclick = () => setTriggerValue("leave", true);
   return () => {
     demos.get(root)?.destroy();
     demos.delete(root);

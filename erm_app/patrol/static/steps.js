@@ -28,7 +28,7 @@ export function stepDial(steps, panes) {
     ticks,
     bands,
     mark: Math.floor,
-    read: (time) => [`Step ${whole(time)}`, `of an episode of ${whole(steps)}`],
+    read: (time) => [`Step ${whole(time)}`, `of ${whole(steps)}`],
     next: (time) => every[countUpTo(every, time)] ?? null,
   };
 }

@@ -41,7 +41,7 @@ export function answerCards(payload, call, answers, onClose) {
     time.append(total, lead);
 
     const delay_s = response_s - wait_s - drive_s;
-    const parts = { waiting: wait_s, "to get rolling": delay_s, driving: drive_s };
+    const parts = { waiting: wait_s, "call handling and turnout": delay_s, driving: drive_s };
     const facts = Object.entries(parts)
       .filter(([, part_s]) => part_s >= 0.5)
       .map(([name, part_s]) => `${minutesSeconds(part_s)}\u00a0${name}`);

@@ -79,10 +79,10 @@ function coverageItems(theme, payload) {
   const [near, limit, far] = bandLimits(payload).map(minutesSeconds);
   const target = minutesSeconds(payload.target_s);
   const { delay_s } = payload.travel;
-  const rolling = delay_s > 0 ? `, with ${minutesSeconds(delay_s)} to get rolling` : "";
+  const delay = delay_s > 0 ? `, after ${minutesSeconds(delay_s)} of call handling and turnout` : "";
   const labels = [
     `up to ${near}`,
-    `up to ${limit} (meets the ${target} target${rolling})`,
+    `up to ${limit} (meets the ${target} target${delay})`,
     `up to ${far}`,
     "longer, or no unit free",
   ];
