@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import pytest
 
@@ -34,11 +33,3 @@ def visit(browser, dashboard):
     visitor.context.close()
     assert visitor.blocked == []
     assert visitor.errors == []
-
-
-def pytest_collection_modifyitems(items):
-    """Browser tests depend on timing, which two busy cores and an emulated graphics card upset, so
-    each gets a second try. One that needed it is listed as RERUN."""
-    for item in items:
-        if item.path.parent == Path(__file__).parent:
-            item.add_marker(pytest.mark.flaky(reruns=1))

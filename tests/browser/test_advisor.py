@@ -9,8 +9,10 @@ from erm_core import load_city
 
 
 def downloaded_state(visit):
+    visit.page.get_by_role("tab", name="Units").click()
     with visit.page.expect_download() as download:
-        visit.press("Download the state")
+        visit.press("Download these units")
+    visit.page.get_by_role("tab", name="Moves").click()
     return download.value.path()
 
 
@@ -20,7 +22,8 @@ def northmost_unit(page, path):
     posts = [city.stations.names.index(u["station"]) for u in units if u["status"] == "at_station"]
     post = max(posts, key=lambda station: city.stations.y[station])
     box = page.get_by_test_id("stDeckGlJsonChart").bounding_box()
-    view, scale = whole_view(city, box["height"]), pixels_a_mile(city, box["height"])
+    view = whole_view(city, box["height"])
+    scale = pixels_a_mile(view)
     x, y = city.projection.to_miles(view["longitude"], view["latitude"])
     east_px, north_px = scale * (city.stations.x[post] - x), scale * (city.stations.y[post] - y)
     return 0.5 + east_px / box["width"], 0.5 - north_px / box["height"]
@@ -50,6 +53,8 @@ def test_a_dispatcher_goes_from_three_downtown_units_busy_to_accepted_moves(visi
     assert f"Expected response is {promised}." in capsys.readouterr().out
 
     visit.click_map("24 of 28 units free", *northmost_unit(page, path))
+    page.reload()
+    expect(page.get_by_text("24 of 28 units free")).to_be_visible()
 
 
 def test_the_advisor_takes_the_fleet_from_a_pane_of_the_replay(visit):

@@ -82,7 +82,7 @@ def test_a_scenario_is_edited_saved_reloaded_and_opened_again(visit):
     expect(label).to_be_visible()
     visit.press("Save or open")
     with page.expect_download() as download:
-        visit.press("Save as TOML")
+        visit.press("Save to a file")
 
     page.reload()
     expect(label).to_be_visible()

@@ -45,4 +45,4 @@ def test_the_replay_plays_with_its_queues_and_ends_on_the_simulators_figures(vis
 
     visit.choose("Setting", "Low call volume")
     page.reload()
-    expect(page.get_by_text("time to patrol between calls")).to_contain_text("4 episodes")
+    expect(page.get_by_text("time to patrol between calls")).to_contain_text("4 repeats")

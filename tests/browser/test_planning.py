@@ -1,11 +1,10 @@
-import base64
 import re
-import zlib
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
+from erm_app.state import pack_scenario
 from erm_core import Scenario
 from erm_core.city.library import delete_city, keep_city
 from tests.support import make_town
@@ -19,8 +18,7 @@ def town(dashboard_folder, monkeypatch):
     monkeypatch.setenv("ERM_DATA_DIR", str(dashboard_folder))
     city = make_town()
     name = keep_city(replace(city, stations=replace(city.stations, names=(HOSTILE, *"BCDEF"))))
-    scenario = Scenario(city=name, replications=20).to_toml().encode()
-    yield base64.urlsafe_b64encode(zlib.compress(scenario)).decode().rstrip("=")
+    yield pack_scenario(Scenario(city=name, replications=20))
     delete_city(name)
 
 
