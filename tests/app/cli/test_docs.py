@@ -7,6 +7,7 @@ import typer
 
 import erm_core
 from erm_app.cli import cli
+from erm_app.samples import sample_files
 from erm_core.demand.spikes import Spike
 from erm_core.operations import Operations
 from erm_core.scenario import Failure, Fleet, Scenario
@@ -32,6 +33,30 @@ def test_the_python_examples_run(page, files, capsys):
 def test_the_example_scenario_runs(page, erm, files):
     (files / "example.toml").write_text(examples(page("scenarios.md"), "toml")[0])
     assert "Concert" in erm("compare example.toml --planners static").out
+
+
+def test_the_tutorials_commands_run_on_the_sample_files(page, erm, files):
+    for name, content in sample_files().values():
+        (files / name).write_bytes(content)
+    (files / "september.toml").write_text(examples(page("tutorial.md"), "toml")[0])
+    lines = "".join(examples(page("tutorial.md"), "sh")).replace("\\\n", "").splitlines()
+    done = [erm(line.removeprefix("erm ")) for line in lines]
+    assert [command.status for command in done] == [0] * 4
+    assert "Move-up reaches calls" in done[2].out
+    assert (files / "september.html").is_file()
+
+
+def test_every_link_leads_to_a_file_and_a_heading(pytestconfig):
+    def headings(file):
+        titles = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    root = pytestconfig.rootpath
+    for file in (root / "README.md", root / "data/README.md", *(root / "docs").rglob("*.md")):
+        for path, heading in re.findall(r"]\((?!http)([^#)]*)#?([^)]*)\)", file.read_text("utf-8")):
+            target = file.parent / path if path else file
+            assert target.exists(), (file.name, path)
+            assert not heading or heading in headings(target), (file.name, path, heading)
 
 
 def test_every_public_name_is_described(page):
