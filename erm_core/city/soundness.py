@@ -44,7 +44,7 @@ def check_city(city: City) -> None:
         _require(city.roads.geom_type == "MultiLineString" and not city.roads.is_empty, "roads")
         _require(_in_reach(shapely.get_coordinates(city.roads)), "roads")
     _require(city.history.ndim == 1 and not np.isnat(city.history["time"]).any(), "calls")
-    _require(np.isfinite(city.history["x"] + city.history["y"]).all(), "calls")
+    _require(_in_reach(city.history["x"]) and _in_reach(city.history["y"]), "calls")
 
 
 def _check_grid(grid: Grid) -> None:

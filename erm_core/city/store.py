@@ -6,6 +6,7 @@ can be replaced atomically, and is also what is exported.
 
 import io
 import json
+import tokenize
 import zipfile
 import zlib
 from functools import lru_cache
@@ -178,7 +179,8 @@ def unpack_city(content: bytes, source: str) -> City:
         raise
     except (
         zipfile.BadZipFile, zlib.error, shapely.errors.ShapelyError, AttributeError, EOFError,
-        LookupError, MemoryError, OSError, RuntimeError, TypeError, ValueError,
+        LookupError, MemoryError, OSError, RuntimeError, SyntaxError, TypeError, ValueError,
+        tokenize.TokenError,
     ) as error:  # fmt: skip
         raise InputError(
             f"{source}: is damaged, or not a saved city ({error}). Build or export it again."

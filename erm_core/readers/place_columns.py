@@ -176,6 +176,8 @@ def _split(cells: Cells) -> tuple[Floats, Floats]:
     for i, pattern in enumerate(_PAIRS):
         todo = np.isnan(north)
         parts = pc.extract_regex(values.filter(todo), pattern)
+        if parts.null_count == len(parts):
+            continue
         a, b = (
             parse_numbers(pc.struct_field(parts, j).fill_null(""), degrees=True) for j in (0, 1)
         )

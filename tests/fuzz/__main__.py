@@ -32,7 +32,9 @@ class Hang(BaseException):
 
 
 def _give_up(signal_number, frame):
-    if not any("numba" in caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame)):
+    stacks = [traceback.walk_stack(top) for top in sys._current_frames().values()]
+    compiling = any("numba" in caller.f_code.co_filename for caller, _ in itertools.chain(*stacks))
+    if not compiling:
         raise Hang(f"over {HANG_CPU_S} CPU seconds")
 
 

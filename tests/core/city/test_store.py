@@ -26,16 +26,20 @@ TOWN = replace(
 PACKED = pack_city(TOWN)
 
 
-def with_header(**changes):
+def with_member(changed, change):
     with (
         zipfile.ZipFile(io.BytesIO(PACKED)) as old,
         zipfile.ZipFile(out := io.BytesIO(), "w") as new,
     ):
         members = {name: old.read(name) for name in old.namelist()}
-        members["city.json"] = json.dumps(json.loads(members["city.json"]) | changes)
+        members[changed] = change(members[changed])
         for name, content in members.items():
             new.writestr(name, content)
     return out.getvalue()
+
+
+def with_header(**changes):
+    return with_member("city.json", lambda header: json.dumps(json.loads(header) | changes))
 
 
 def test_a_saved_city_comes_back_whole(tmp_path):
@@ -82,6 +86,10 @@ DAMAGED = {
     "negative rates": pack_city(replace(TOWN, rates=-TOWN.rates)),
     "too few rates": pack_city(replace(TOWN, rates=TOWN.rates[:, :5])),
     "region with no station": pack_city(replace(TOWN, regions=np.arange(48))),
+    "unclosed array header": with_member("rates.npy", lambda array: array.replace(b"}", b" ", 1)),
+    "call far away": pack_city(
+        replace(TOWN, history=np.array([("2024-01-01T08:30", 1e30, 2.5, 300)], HISTORY))
+    ),
     "skipped region": pack_city(replace(TOWN, regions=TOWN.regions * 2)),
 }
 

@@ -46,6 +46,11 @@ def test_durations_have_the_stated_mean_and_spread(cv):
     assert calls["transported"].mean() == pytest.approx(0.6, abs=0.015)
 
 
+def test_a_duration_of_minus_zero_is_zero():
+    calls = world_of(TOWN, operations={"delay_s": -0.0}).draw_calls(1)
+    assert set(calls["delay_s"]) == {0}
+
+
 def test_changing_the_fleet_or_one_duration_leaves_the_rest_of_the_calls_as_they_were():
     plain = world_of(TOWN).draw_calls(1)
     changed = world_of(TOWN, fleet={"units": 2}, operations={"delay_cv": 0}).draw_calls(1)
