@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 
 class InputError(ValueError):
@@ -15,6 +15,12 @@ class StrictModel(BaseModel):
     """Settings that are immutable, finite, and refuse a misspelled key."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*")
+    @classmethod
+    def _unsign_zero(cls, value: Any) -> Any:
+        """-0.0 passes for zero here, and for a negative number in NumPy's samplers."""
+        return value + 0.0 if isinstance(value, float) else value
 
 
 Model = TypeVar("Model", bound=BaseModel)

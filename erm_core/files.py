@@ -40,6 +40,15 @@ def code_digest() -> str:
     return digest.hexdigest()
 
 
+def is_file(path: Path) -> bool:
+    """Unlike `Path.is_file`, it is also False of a name that is too long or forbidden."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112
+
+
 def read_bytes(path: Path) -> bytes:
     """The file's content, or an error that names it."""
     try:

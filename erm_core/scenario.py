@@ -12,7 +12,7 @@ from erm_core.city.store import locate_city
 from erm_core.demand.forecast import DemandModel
 from erm_core.demand.spikes import Spike
 from erm_core.errors import InputError, StrictModel, suggest, validate
-from erm_core.files import bundled_folder, parse_toml, read_bytes
+from erm_core.files import bundled_folder, is_file, parse_toml, read_bytes
 from erm_core.operations import Operations
 
 FORMAT = 1
@@ -127,7 +127,7 @@ def list_scenarios() -> dict[str, Path]:
 def load_scenario(scenario: str | Path) -> Scenario:
     """Open a bundled scenario by name, or a TOML file; its paths are relative to the file."""
     path = Path(scenario)
-    if isinstance(scenario, str) and not path.suffix and not path.is_file():
+    if isinstance(scenario, str) and not path.suffix and not is_file(path):
         bundled = list_scenarios()
         if scenario not in bundled:
             raise InputError(

@@ -82,3 +82,8 @@ def main(args: list[str] | None = None) -> None:
             raise
         note(f"Error: {error}")
         sys.exit(BAD_INPUT)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        note(f"Error: {error.filename}: cannot be used ({error.strerror}). Check the path.")
+        sys.exit(BAD_INPUT)

@@ -15,6 +15,7 @@ from erm_core.errors import InputError
 
 MAX_LINES = 500_000  # in and around the city
 MARGIN_MILES = 10  # roads further outside the city are not driven
+MAX_FAR_MILES = 25_000  # that those lines run beyond the margin
 REACH_MILES = 0.25  # a road reaches the cells that it enters, and those centered this near
 FAR_MILES, FAR_SHARE = 0.5, 0.1  # with this share of calls this far off, side streets are missing
 SEARCH_WORK = 1e8  # edges visited, within which more trips start in each zone
@@ -35,6 +36,13 @@ def place_roads(city: City, table: pd.DataFrame, file: str) -> Roads:
     around = city.outline.envelope.buffer(MARGIN_MILES, join_style="mitre")
     near = shapely.intersects(around, lines)
     limits.check_limit(near.sum(), MAX_LINES, f"{file}, lines", "Drop paths and driveways.")
+    within = shapely.length(shapely.clip_by_rect(lines[near], *around.bounds))
+    limits.check_limit(
+        (length[near] - within).sum(),
+        MAX_FAR_MILES,
+        f"{file}, miles of road far from the city",
+        "Clip the layer to the area, and look for stray points such as 0, 0.",
+    )
     return Roads(lines[near], *(table[column].to_numpy()[near] for column in Roads._fields[1:]))
 
 

@@ -24,7 +24,14 @@ from erm_core.city.model import HISTORY, City, Places, TravelTable
 from erm_core.city.projection import Projection
 from erm_core.city.soundness import REACH_MILES, check_city
 from erm_core.errors import InputError, StrictModel, suggest, validate
-from erm_core.files import bundled_folder, check_format, data_folder, read_bytes, write_atomically
+from erm_core.files import (
+    bundled_folder,
+    check_format,
+    data_folder,
+    is_file,
+    read_bytes,
+    write_atomically,
+)
 from erm_core.operations import Operations
 
 FORMAT = 1
@@ -85,7 +92,7 @@ def list_cities() -> dict[str, Path]:
 def locate_city(city: str, folder: Path) -> str:
     """What a file in `folder` means by `city`: a city beside it, before a known name."""
     beside = folder / city
-    is_known = city in list_cities() and not (beside / FILE_NAME).is_file()
+    is_known = city in list_cities() and not is_file(beside / FILE_NAME)
     return city if is_known else str(beside)
 
 

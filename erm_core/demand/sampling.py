@@ -82,7 +82,7 @@ def draw_durations(arrivals: Records, operations: Operations, stream: Stream) ->
     """Turn arrivals into calls. Each quantity has a stream, so that changing one keeps the rest."""
 
     def gamma(step: int, mean: float, cv: float) -> Floats | float:
-        if cv < 1e-6 or mean == 0:
+        if cv < 1e-6:
             return mean
         return stream.branch(step).generator().gamma(cv**-2, mean * cv**2, len(arrivals))
 

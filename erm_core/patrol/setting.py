@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from erm_core import limits
 from erm_core.city.store import list_cities, locate_city
 from erm_core.errors import InputError, StrictModel, suggest, validate
-from erm_core.files import bundled_folder, parse_toml, read_bytes
+from erm_core.files import bundled_folder, is_file, is_folder, parse_toml, read_bytes
 
 FORMAT = 1
 # The load that the paper gives each of Atlanta's beats
@@ -82,9 +82,9 @@ def load_setting(setting: str) -> Setting:
     """Open a bundled setting by name, or a TOML file, or cut three beats from a city."""
     bundled, cities = list_settings(), list_cities()
     path = bundled.get(setting, Path(setting))
-    if setting not in bundled and (setting in cities or path.is_dir() or path.suffix == ".erm"):
+    if setting not in bundled and (setting in cities or is_folder(path) or path.suffix == ".erm"):
         return city_setting(setting)
-    if not path.suffix and not path.is_file():
+    if not path.suffix and not is_file(path):
         raise InputError(
             f"{setting!r} is not a patrol setting, a file or a city. "
             + suggest(setting, [*bundled, *cities])

@@ -63,7 +63,7 @@ def _shapes(geometries: list[Any]) -> Any:
     try:
         if all(g["type"] == "Point" and len(g["coordinates"]) > 1 for g in geometries):
             return shapely.points(np.array([g["coordinates"][:2] for g in geometries], float))
-    except (TypeError, KeyError, ValueError):
+    except (TypeError, KeyError, ValueError, OverflowError):
         pass  # one by one, then
     return np.array([*map(_shape, geometries), None], object)[:-1]
 
@@ -73,7 +73,10 @@ def _shape(geometry: Any) -> Any:
         if "x" in geometry:  # as ArcGIS writes a point
             return shapely.Point(float(geometry["x"]), float(geometry["y"]))
         return shapely.geometry.shape(geometry)
-    except (TypeError, LookupError, ValueError, AttributeError, shapely.errors.ShapelyError):
+    except (
+        TypeError, LookupError, ValueError, AttributeError, OverflowError,
+        shapely.errors.ShapelyError,
+    ):  # fmt: skip
         return None
 
 

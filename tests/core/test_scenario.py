@@ -68,3 +68,8 @@ def test_a_mistake_is_named_with_its_file_and_key(text, message):
 def test_a_missing_scenario_is_named(name):
     with pytest.raises(InputError, match=name):
         load_scenario(name)
+
+
+def test_a_name_too_long_for_a_file_is_refused():
+    with pytest.raises(InputError, match="neither a file nor"):
+        load_scenario("x" * 300)

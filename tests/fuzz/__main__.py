@@ -32,9 +32,7 @@ class Hang(BaseException):
 
 
 def _give_up(signal_number, frame):
-    stacks = [traceback.walk_stack(top) for top in sys._current_frames().values()]
-    compiling = any("numba" in caller.f_code.co_filename for caller, _ in itertools.chain(*stacks))
-    if not compiling:
+    if not any("numba" in caller.f_code.co_filename for caller, _ in traceback.walk_stack(frame)):
         raise Hang(f"over {HANG_CPU_S} CPU seconds")
 
 
@@ -95,6 +93,9 @@ def main():
         for seed in itertools.count(options.seed):
             (folder := scratch / f"{target}-{seed}").mkdir()
             outcome = _attempt(run_case, target, seed, folder)
+            if isinstance(outcome, Hang):  # or other threads were compiling, which happens once
+                (folder / "again").mkdir()
+                outcome = _attempt(run_case, target, seed, folder / "again")
             crashed = isinstance(outcome, BaseException)
             tally["crashed" if crashed else outcome] += 1
             if crashed and (place := _place(outcome)) not in places:

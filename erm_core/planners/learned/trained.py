@@ -65,7 +65,7 @@ class Trained(RegionalPlanner):
         """Around a forward pass: a file can fit the city and still lack a tensor."""
         try:
             yield
-        except (KeyError, ValueError) as error:
+        except (LookupError, ValueError) as error:
             raise InputError(
                 f"{self.weights.source}: its tensors are not this planner's ({error}). Train again."
             ) from None

@@ -40,3 +40,12 @@ def test_a_damaged_city_does_not_hide_the_others(erm, data_dir):
     assert done.status == 0
     assert "seattle" in done.out
     assert "Skipped broken" in done.err
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["patrol {}", "train {}", "read {}", "report game-day --planners static --out {}.html"],
+)
+def test_a_name_too_long_for_a_file_is_bad_input(erm, command):
+    done = erm(command.format("x" * 300))
+    assert (done.status, "x" * 300 in done.err) == (2, True)

@@ -128,6 +128,11 @@ def test_roads_of_another_city_are_refused():
         add_travel(make_city(), roads=layer(road((500, 0), (501, 0))))
 
 
+def test_a_road_with_many_stray_points_is_refused():
+    with pytest.raises(InputError, match=r"far from the city: .* over the limit of 25,000"):
+        add_travel(make_city(), roads=layer(road(*[(0, 0), (0, -2000)] * 20)))
+
+
 def test_a_full_matrix_gives_its_own_times_back():
     times = np.random.default_rng(1).uniform(2, 12, (5, 5)).round(2)
     pairs = [(a, b) for a in range(5) for b in range(5) if a != b]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from erm_core import InputError, save_city
 from erm_core.patrol.beats import cut_beats
 from erm_core.patrol.graph import count_steps, find_neighbors, two_groups, two_squares
-from erm_core.patrol.setting import load_setting
+from erm_core.patrol.setting import Category, load_setting
 from erm_core.patrol.world import make_patrol_world
 from tests.support import make_city
 
@@ -64,3 +64,7 @@ def test_a_bad_file_is_refused_by_name(text, cause, tmp_path):
     (tmp_path / "mine.toml").write_text(text)
     with pytest.raises(InputError, match=f"mine.toml.*{cause}"):
         load_setting(str(tmp_path / "mine.toml"))
+
+
+def test_a_time_on_scene_of_minus_zero_is_zero():
+    assert str(Category(name="Routine", rate=0.1, on_scene_steps=-0.0).on_scene_steps) == "0.0"

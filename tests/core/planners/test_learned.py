@@ -160,6 +160,15 @@ def test_weights_that_fit_the_city_but_lack_a_tensor_are_refused(folder):
         compare(Scenario(city="seattle", hours=1), ["learned"])
 
 
+def test_a_network_with_no_output_is_refused(folder):
+    shipped = trained.find_weights("drlsn", make_world(Scenario(city="seattle")).briefing)
+    last = len(shipped.part("region0")) // 2 - 1
+    cut = {k: v[:0] if f".layers.{last}." in k else v for k, v in shipped.tensors.items()}
+    (folder / "odd.safetensors").write_bytes(weights.pack_weights(replace(shipped, tensors=cut)))
+    with pytest.raises(InputError, match=r"odd\.safetensors: its tensors"):
+        compare(Scenario(city="seattle", hours=6), ["drlsn"])
+
+
 def test_running_needs_no_torch_and_training_says_that_it_does():
     script = """
 import sys

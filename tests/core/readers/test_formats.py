@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import sqlite3
 import zipfile
@@ -132,6 +133,12 @@ def test_a_shapefile_without_its_projection_asks_for_it(tmp_path):
         read_areas(upload)
     shapes = read_shapes(upload, ReadOptions(crs="EPSG:3436"))
     assert shapes.total_bounds == pytest.approx(WARDS.total_bounds)
+
+
+def test_a_point_too_large_for_a_number_is_left_out():
+    points = [{"geometry": {"type": "Point", "coordinates": [x, 40]}} for x in (-89, 10**400)]
+    reading = read_places(Upload("stations.json", json.dumps(points).encode()))
+    assert (reading.table["lon"].tolist(), reading.left_out["row"].tolist()) == ([-89], [2])
 
 
 def test_a_reference_to_another_file_is_not_followed(tmp_path):
