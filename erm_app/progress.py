@@ -41,7 +41,7 @@ class ProgressBar:
         if self.elapsed_s < self._due_s:
             return
         self._due_s = self.elapsed_s + REDRAW_S
-        text = f"{doing}." if self._preview else f"{doing}. Anything shown below is from before."
+        text = f"{doing}." if self._preview else f"{doing}. Any figures below are from before."
         if self._bar is not None:
             self._bar.progress(share, text)
             return

@@ -50,9 +50,10 @@ def show_files(draft: Draft) -> None:
     show_file(draft, draft.demand_kind)
     show_file(draft, "stations")
     added = [kind for kind in EXTRAS if kind in draft.files and kind != "rates"]
-    troubled = any(isinstance(draft.files[kind].outcome, InputError) for kind in added)
+    troubled = [kind for kind in added if isinstance(draft.files[kind].outcome, InputError)]
     with st.expander(
-        "More files (optional): hospitals, boundary, districts, roads, a grid", expanded=troubled
+        "More files (optional): hospitals, boundary, districts, roads, a grid",
+        expanded=bool(troubled),
     ):
         absent = [kind for kind in EXTRAS if kind not in draft.files]
         wanted = st.pills(
@@ -60,7 +61,7 @@ def show_files(draft: Draft) -> None:
         )
         if wanted in absent:
             show_file(draft, wanted)
-        for kind in added:
+        for kind in sorted(added, key=lambda kind: kind not in troubled):
             show_file(draft, kind)
     if draft.files:
         state.bind(

@@ -67,6 +67,7 @@ def read_parquet(content: bytes, source: str) -> Sheet:
         size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         check_unpacked(size, len(content), source)
         table = file.read()
+        table.validate(full=True)
         shapes = crs = None
         if geo := json.loads((about.metadata or {}).get(b"geo", "{}")):
             column = geo["primary_column"]

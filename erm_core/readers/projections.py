@@ -24,9 +24,10 @@ def declared_crs(declared: Any) -> Any:
             declared = json.loads(declared)  # as pyproj would, so that no escape hides a word
         if _NAMES_A_FILE.search(str(declared)):
             return None
-        return pyproj.CRS.from_user_input(declared)
-    except (pyproj.exceptions.CRSError, RecursionError, TypeError, ValueError):
+        to_degrees(crs := pyproj.CRS.from_user_input(declared))  # fails if its method is unknown
+    except (pyproj.exceptions.ProjError, RecursionError, TypeError, ValueError):
         return None
+    return crs
 
 
 def coded_crs(text: str) -> Any:

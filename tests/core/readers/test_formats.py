@@ -135,6 +135,20 @@ def test_a_shapefile_without_its_projection_asks_for_it(tmp_path):
     assert shapes.total_bounds == pytest.approx(WARDS.total_bounds)
 
 
+def test_a_projection_by_an_unknown_method_is_asked_for(tmp_path):
+    shapefile(POINTS.drop(columns="time"), tmp_path)
+    declared = tmp_path / "layer.prj"
+    declared.write_text(declared.read_text().replace("Transverse_Mercator", "Unheard_Of"))
+    with pytest.raises(Unclear, match="--crs"):
+        read_places(tmp_path / "layer.shp")
+
+
+def test_parquet_with_broken_text_is_refused():
+    content = CALLS.assign(type=["Aid", "Xyz~"]).to_parquet(compression=None)
+    with pytest.raises(InputError, match="calls: cannot be read as Parquet"):
+        read_calls(Upload("calls", content.replace(b"Xyz~", b"Xyz\xff")))
+
+
 def test_a_point_too_large_for_a_number_is_left_out():
     points = [{"geometry": {"type": "Point", "coordinates": [x, 40]}} for x in (-89, 10**400)]
     reading = read_places(Upload("stations.json", json.dumps(points).encode()))
