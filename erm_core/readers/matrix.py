@@ -111,7 +111,7 @@ def _read_seconds(table: pd.DataFrame, miles: np.ndarray, file: str, notes: list
     grouped = text[commas].str.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?").all()
     thousands = grouped and parse_series(text[~commas]).max() >= 100  # and not decimal commas
     value = parse_series(text.str.replace(",", "") if thousands else text)
-    if (clock := text.str.fullmatch(r"\d+:\d\d(:\d\d)?")).any():
+    if (clock := text.str.fullmatch(r"[0-9]{1,5}(:[0-9]{2}){1,2}")).any():
         text = text[clock]
         text = text.where(text.str.count(":") == 2, "0:" + text)
         value, heading = pd.to_timedelta(text).dt.total_seconds().reindex(table.index), "seconds"

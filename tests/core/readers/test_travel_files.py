@@ -111,6 +111,7 @@ def test_a_bad_graph_is_refused(graph, cause):
         ("lat1,lon1,lat2,lon2,travel_time", "40.1,-90,40,-90,12.5"),
         ("o_lat,o_lng,d_lat,d_lng,duration", "40.1,-90,40,-90,750"),
         ("origin,destination,time", '"40.1, -90.0",POINT (-90.0 40.0),0:12:30'),
+        ("lat1,lon1,lat2,lon2,time", "40.1,-90,40,-90,12:30", "40,-90,40.1,-90,99999999999999:00"),
         ("station,lat,lon,time_min", "NORTH,40,-90,12.5", "Elsewhere,40,-90,3"),
         ("name,lat,lon,a,b", "a,40.1,-90,0,12.5", "b,40,-90,,0"),
     ],
