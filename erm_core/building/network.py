@@ -15,6 +15,7 @@ from erm_core.arrays import Bools, Floats, Ints
 OFF_ROAD_MPH = 15.0  # in a straight line, wherever the layer has no road
 TOUCH_MILES = 30 / 5280  # a line that ends this near another joins it
 STOP_MILES = 0.5  # the longest stretch without a node, so that gaps are crossed where narrow
+MOST_STOPS = 1_000  # on one line: a stray point can make it thousands of miles long
 BATCH_TIMES = 4_000_000  # how many shortest times are held at once
 
 
@@ -55,7 +56,7 @@ def join_roads(roads: Roads, x: Floats, y: Floats) -> Network:
     (_, nearest), access = tree.query_nearest(places, all_matches=False, return_distance=True)
 
     # A stop is a position along a line. Stops at one junction become one node.
-    steps = np.ceil(length / STOP_MILES).astype(np.int64)
+    steps = np.ceil(length / STOP_MILES).clip(max=MOST_STOPS).astype(np.int64)
     line = np.repeat(np.arange(len(lines)), steps + 1)
     first = np.cumsum(steps + 1) - steps - 1
     along = (np.arange(len(line)) - first[line]) / steps[line] * length[line]

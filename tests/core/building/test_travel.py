@@ -6,6 +6,7 @@ import shapely
 
 from erm_core.building import road_times, zones
 from erm_core.building.network import OFF_ROAD_MPH, Roads, join_roads
+from erm_core.building.network import Roads, join_roads
 from erm_core.building.travel import add_travel
 from erm_core.city.store import pack_city, unpack_city
 from erm_core.errors import InputError
@@ -126,6 +127,12 @@ def test_many_cells_are_pooled_and_many_roads_thinned(monkeypatch):
 def test_roads_of_another_city_are_refused():
     with pytest.raises(InputError, match=r"roads\.geojson: no road lies in Testville"):
         add_travel(make_city(), roads=layer(road((500, 0), (501, 0))))
+
+
+def test_a_road_with_a_stray_point_adds_few_nodes():
+    line = shapely.LineString([(0, 0), (0, -6000), (1, 0)])
+    roads = Roads(np.array([line]), np.array([30.0]), np.array([False]), np.array([False]))
+    assert join_roads(roads, np.zeros(1), np.zeros(1)).seconds.shape[0] < 2000
 
 
 def test_a_road_with_many_stray_points_is_refused():
