@@ -33,7 +33,7 @@ def place_roads(city: City, table: pd.DataFrame, file: str) -> Roads:
             f"{file}: no road lies in {city.title}. Check that the files are of one city, and the "
             "coordinate system (--crs)."
         )
-    around = city.outline.envelope.buffer(MARGIN_MILES, join_style="mitre")
+    around = _surroundings(city)
     near = shapely.intersects(around, lines)
     limits.check_limit(near.sum(), MAX_LINES, f"{file}, lines", "Drop paths and driveways.")
     within = shapely.length(shapely.clip_by_rect(lines[near], *around.bounds))
@@ -83,7 +83,9 @@ def time_roads(city: City, zone: Ints, roads: Roads) -> tuple[Floats, Bools, lis
 def sketch_roads(city: City, roads: Roads) -> Any:
     """Lines for maps. If there are too many, the fastest and longest are kept."""
     shown = shapely.intersects(city.outline, roads.lines)
-    lines, speed = shapely.normalize(roads.lines[shown]), roads.speed_mph[shown].round(-1)
+    lines = shapely.clip_by_rect(roads.lines[shown], *_surroundings(city).bounds)
+    lines, whole = shapely.get_parts(lines, return_index=True)
+    lines, speed = shapely.normalize(lines), roads.speed_mph[shown][whole].round(-1)
     lines, speed = zip(*dict(zip(shapely.to_wkb(lines), speed, strict=True)).items(), strict=True)
     lines, speed = shapely.from_wkb(lines), np.array(speed)
     west, south, east, north = city.outline.bounds
@@ -96,6 +98,10 @@ def sketch_roads(city: City, roads: Roads) -> Any:
     lines = np.concatenate(ranked)
     fit = np.searchsorted(np.cumsum(shapely.get_num_coordinates(lines)), MAX_DRAWN_POINTS)
     return shapely.transform(shapely.multilinestrings(lines[: max(fit, 1)]), lambda xy: xy.round(4))
+
+
+def _surroundings(city: City) -> Any:
+    return city.outline.envelope.buffer(MARGIN_MILES, join_style="mitre")
 
 
 def _far_share(city: City, lines: Any) -> float:

@@ -180,6 +180,7 @@ def unpack_city(content: bytes, source: str) -> City:
             limits.check_limit(size, MAX_UNPACKED_BYTES, f"{source}, unpacked bytes", "")
             stored = json.loads(archive.read("city.json"))
             check_format(stored.get("format"), FORMAT, source)
+            json.dumps(stored, ensure_ascii=False).encode()  # JSON can hold half a character
             city = _assemble(validate(_Header, stored, source), archive)
         check_city(city)
     except InputError:

@@ -6,7 +6,6 @@ import shapely
 
 from erm_core.building import road_times, zones
 from erm_core.building.network import OFF_ROAD_MPH, Roads, join_roads
-from erm_core.building.network import Roads, join_roads
 from erm_core.building.travel import add_travel
 from erm_core.city.store import pack_city, unpack_city
 from erm_core.errors import InputError
@@ -133,6 +132,11 @@ def test_a_road_with_a_stray_point_adds_few_nodes():
     line = shapely.LineString([(0, 0), (0, -6000), (1, 0)])
     roads = Roads(np.array([line]), np.array([30.0]), np.array([False]), np.array([False]))
     assert join_roads(roads, np.zeros(1), np.zeros(1)).seconds.shape[0] < 2000
+
+
+def test_a_road_is_drawn_only_near_the_city():
+    city, _ = add_travel(make_city(), roads=layer(road((0, 0), (0, -2000), (1, 0))))
+    assert city.roads.bounds[1] == pytest.approx(city.outline.bounds[1] - road_times.MARGIN_MILES)
 
 
 def test_a_road_with_many_stray_points_is_refused():

@@ -81,6 +81,7 @@ DAMAGED = {
     "empty": b"",
     "cut short": PACKED[: len(PACKED) // 2],
     "time zone": with_header(timezone="Mars/Olympus"),
+    "half a character": with_header(sources=["\ud800"]),
     "no station": with_header(stations=[]),
     "district names": with_header(district_names=[]),
     "negative rates": pack_city(replace(TOWN, rates=-TOWN.rates)),
