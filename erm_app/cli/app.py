@@ -12,6 +12,8 @@ from typing import Annotated
 
 import typer
 
+from erm_app.allocator import share_freed_memory
+
 LOOPBACK = "127.0.0.1"
 EVERY_ADDRESS = {"0.0.0.0": LOOPBACK, "::": "::1"}  # and where this machine reaches each
 FIRST_PAGE_MODULES = ("erm_app.frame", "erm_app.maps.demand", "erm_app.panels.city")
@@ -28,6 +30,7 @@ def open_dashboard(
 ) -> None:
     """Open the dashboard."""
     _check_address(host, port)
+    share_freed_memory()
     from streamlit import net_util
     from streamlit.web import cli as streamlit_cli
 
