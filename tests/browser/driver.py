@@ -23,6 +23,8 @@ FLAGS = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# A pattern, since a function would bring each of the page's own requests here to be judged.
+ELSEWHERE = re.compile(r"^(?!http://127\.0\.0\.1:|file:|blob:|data:)")
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -81,7 +83,7 @@ class Visit:
             viewport={"width": size[0], "height": size[1]}, color_scheme=scheme
         )
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(lambda address: not _is_local(address), self._block)
+        self.context.route(ELSEWHERE, self._block)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
@@ -153,7 +155,3 @@ class Visit:
     def _block(self, route):
         self.blocked.append(route.request.url)
         route.abort()
-
-
-def _is_local(address):
-    return address.startswith(("http://127.0.0.1:", "file:", "blob:", "data:"))
