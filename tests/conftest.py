@@ -17,6 +17,11 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+def pytest_collection_modifyitems(items):
+    """The long browser tests start first, so that no core waits for them at the end."""
+    items.sort(key=lambda item: item.path.parent.name != "browser")
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real data. CI must have it, so that no test is skipped there unnoticed."""
