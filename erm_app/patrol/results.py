@@ -15,7 +15,7 @@ from erm_app.patrol.replay import show_replay
 from erm_app.patrol.runs import is_ready, run_entries
 from erm_app.patrol.words import verdict
 from erm_app.tables import csv_bytes
-from erm_app.text import RANGES, clock_time, plain
+from erm_app.text import RANGES, plain
 from erm_core.patrol.comparison import PatrolComparison
 from erm_core.patrol.policies import BASELINE, POLICIES, find_policy_weights
 from erm_core.patrol.world import STEPS, PatrolWorld
@@ -76,7 +76,7 @@ def _describe(choice: Choice, world: PatrolWorld) -> str:
     )
     return (
         f"{about} Simulated calls: {choice.episodes} repeats of {STEPS:,} steps, the same for "
-        f"every planner. A step stands for {clock_time(world.step_s)}. A call overflows, and is "
+        f"every planner. A step stands for {world.step_s:.0f} seconds. A call overflows, and is "
         f"never answered, when the queue is full. {RANGES}"
     )
 
