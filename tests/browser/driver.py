@@ -30,7 +30,8 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 def find_chromium():
-    names = (os.environ.get("ERM_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    usual = ("chromium", "chromium-browser", "google-chrome", "chromium-headless-shell")
+    names = (os.environ.get("ERM_CHROMIUM", ""), *usual)
     return next(filter(None, map(shutil.which, names)), None)
 
 
