@@ -67,6 +67,7 @@ nav:
       - Python: python.md
   - Background:
       - Results: results.md
+      - Speed: speed.md
       - The model: model.md
       - Calibration: calibration.md
       - Demand models: demand.md
