@@ -34,7 +34,7 @@ from erm_app.server.memory import collect_rarely, keep_loaded_objects
 BAD_INPUT = 2
 
 cli = typer.Typer(
-    help="Compare ways of repositioning ambulances on your own city's calls.",
+    help="Compare ways to place and move a department's units, on its own city's calls.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from erm_app.advisor import DEFAULT_PLANNER
+from erm_app.cli.arguments import AsJson
 from erm_app.cli.output import note, say
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ def advise(
     planner: Annotated[
         str, typer.Option(metavar="NAME", help="A name from `erm planners`.")
     ] = DEFAULT_PLANNER,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the advice as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Recommend moves for the fleet as it stands."""
     from erm_core import InputError

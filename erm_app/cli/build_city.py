@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from erm_app.cli.arguments import DATE_FORMATS
 from erm_app.cli.output import note, say
 from erm_app.cli.reading import LeftOut, with_reading_flags, write_left_out
 
 if TYPE_CHECKING:
     from erm_core.readers.options import ReadOptions
-
-DATE_FORMATS = ["%Y-%m-%d", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M:%S"]
 
 
 def _file(meaning: str) -> Any:

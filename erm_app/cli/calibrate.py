@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from erm_app.cli.build_city import DATE_FORMATS
+from erm_app.cli.arguments import DATE_FORMATS, AsJson
 from erm_app.cli.output import note, say, show_table
 
 
@@ -34,7 +34,7 @@ def calibrate(
         Path | None,
         typer.Option(file_okay=False, metavar="DIR", help="Save the city with the fit here."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Fit speed, delay and the department to the records, and check them on later calls."""
     from erm_app.your_city.calibration_text import (

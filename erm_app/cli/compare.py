@@ -1,12 +1,12 @@
 """`erm compare`: run planners on identical calls."""
 
 import json
-import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from erm_app.cli.arguments import AsJson, PlannerNames, ScenarioName, check_writable, split_names
 from erm_app.cli.output import note, say, show_progress, show_table
 
 if TYPE_CHECKING:
@@ -15,21 +15,11 @@ if TYPE_CHECKING:
 CALLS_FILE, SUMMARY_FILE = "calls.csv", "summary.json"
 ASSIGNMENTS_FILE = "assignments.csv"  # only with a roster
 
-ScenarioName = Annotated[str, typer.Argument(help="A bundled scenario's name, or a TOML file.")]
-PlannerNames = Annotated[
-    str, typer.Option(metavar="A,B", help="Names from `erm planners`, the baseline first.")
-]
-
-
-def split_names(planners: str) -> list[str]:
-    """Split a flag's comma-separated value into names."""
-    return [name.strip() for name in planners.split(",") if name.strip()]
-
 
 def compare(
     scenario: ScenarioName,
     planners: PlannerNames,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    as_json: AsJson = False,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -68,13 +58,7 @@ def _check_folder(out: Path, recorded_calls: str | None) -> None:
     """Refuse, before the long work, a folder that the results cannot or must not go to."""
     from erm_core import InputError
 
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise InputError(
-            f"{out}: cannot be written ({error.strerror}). Choose another folder for --out."
-        ) from None
+    check_writable(out, out)
     targets = [(out / name).resolve() for name in (CALLS_FILE, ASSIGNMENTS_FILE)]
     if recorded_calls and (target := Path(recorded_calls).resolve()) in targets:
         raise InputError(

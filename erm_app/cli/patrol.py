@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from erm_app.cli.compare import split_names
+from erm_app.cli.arguments import AsJson, split_names
 from erm_app.cli.output import say, show_progress, show_table
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def patrol(
     episodes: Annotated[int, typer.Option(help="Of 5,000 steps each.")] = 100,
     seed: Annotated[int, typer.Option(help="No seed gives episodes that training has met.")] = 1,
     group_weight: GroupWeight = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Run police patrol and dispatch policies on identical simulated calls."""
     from erm_core.patrol.comparison import compare_policies

@@ -1,19 +1,17 @@
 """`erm report`: write a comparison as one HTML file."""
 
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from erm_app.cli.arguments import PlannerNames, ScenarioName, check_writable, split_names
 from erm_app.cli.output import note, say, show_progress
 
 
 def report(
-    scenario: Annotated[str, typer.Argument(help="A bundled scenario's name, or a TOML file.")],
-    planners: Annotated[
-        str, typer.Option(metavar="A,B", help="Names from `erm planners`, the baseline first.")
-    ],
+    scenario: ScenarioName,
+    planners: PlannerNames,
     out: Annotated[Path, typer.Option(metavar="FILE.html", help="Where to write the report.")],
     exact_places: Annotated[
         bool, typer.Option("--exact-places", help="Show recorded calls where they really were.")
@@ -26,9 +24,8 @@ def report(
 
     loaded = erm_core.load_scenario(scenario)
     _check_file(out)
-    names = [name.strip() for name in planners.split(",") if name.strip()]
     with show_progress("Simulating") as progress:
-        comparison = erm_core.compare(loaded, names, progress=progress)
+        comparison = erm_core.compare(loaded, split_names(planners), progress=progress)
     for text in comparison.notes:
         note(text)
     with show_progress("Writing the report") as progress:
@@ -48,8 +45,4 @@ def _check_file(out: Path) -> None:
 
     if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
         raise InputError(f"{out}: --out should name a file that ends in .html, as report.html.")
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out.parent).close()
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written ({error.strerror}). Change --out.") from None
+    check_writable(out, out.parent)

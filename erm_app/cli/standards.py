@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from erm_app.cli.arguments import AsJson
 from erm_app.cli.output import note, say, show_table
 
 
@@ -22,7 +23,7 @@ def standards(
         Path | None,
         typer.Option(dir_okay=False, metavar="FILE.xlsx", help="Save the tables as a spreadsheet."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Set a city's recorded response times against NFPA 1710, and show its units' workload."""
     from erm_app.ui.standards.sections import SUMMARY, list_sections

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from erm_app.cli.compare import PlannerNames, ScenarioName, split_names
+from erm_app.cli.arguments import AsJson, PlannerNames, ScenarioName, split_names
 from erm_app.cli.output import note, say, show_progress, show_table
 
 
@@ -22,7 +22,7 @@ def sweep(
         str | None,
         typer.Option(metavar="ADDRESS", help="A Dask scheduler. By default, this machine's cores."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the rows as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Run planners at several fleet sizes. If it is interrupted, give the command again."""
     from erm_app.ui.when import describe_calls

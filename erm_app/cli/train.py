@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from erm_app.cli.compare import split_names
+from erm_app.cli.arguments import split_names
 from erm_app.cli.output import note, say, show_progress, show_table
 from erm_app.cli.patrol import GroupWeight, open_setting
 
