@@ -9,8 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from erm_app.shell.presets import PRESETS
-from erm_core import City, Scenario, build_city, save_city
+from erm_app.shell.presets import DEPARTMENT_PRESETS, PRESETS, REPLICATIONS
+from erm_app.ui.cities import OPENING_CITY
+from erm_core import City, Scenario, build_city, load_city, save_city
 from erm_core.building.figures_only import keep_figures_only
 from erm_core.city.figures import with_figures
 from erm_core.city.store import DEFAULT_CITY
@@ -19,7 +20,7 @@ from scripts import fire_departments
 from scripts.city_maps import add_map
 
 DATA = Path(__file__).resolve().parent.parent / "data"
-REPLICATIONS = 20
+READY_MADE_DAYS = {DEFAULT_CITY: PRESETS, OPENING_CITY: DEPARTMENT_PRESETS}
 
 NASHVILLE_SOURCES = (
     "Stations and council districts: Metro Nashville",
@@ -139,10 +140,11 @@ def _to_figures(city: City, folder: Path) -> City:
     return keep_figures_only(add_map(city, folder))
 
 
-def write_scenarios(city: City) -> None:
-    """Write each of the dashboard's presets as a bundled scenario for `city`."""
-    blank = Scenario(city=DEFAULT_CITY, replications=REPLICATIONS)
-    for name, preset in PRESETS.items():
+def write_scenarios(city_name: str) -> None:
+    """Write the dashboard's ready-made days for a bundled city as bundled scenarios."""
+    city = load_city(DATA / "cities" / city_name)
+    blank = Scenario(city=city_name, replications=REPLICATIONS)
+    for name, preset in READY_MADE_DAYS[city_name].items():
         content = f"# {preset.description}\n{preset.apply(blank, city).to_toml()}"
         write_atomically(DATA / "scenarios" / f"{name}.toml", content.encode())
 
@@ -161,8 +163,8 @@ def main() -> None:
         else:
             city = build(RECIPES[name], Path(real_data))
         save_city(city, DATA / "cities" / name)
-        if name == DEFAULT_CITY:
-            write_scenarios(city)
+        if name in READY_MADE_DAYS:
+            write_scenarios(name)
 
 
 if __name__ == "__main__":
