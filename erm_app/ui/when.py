@@ -4,8 +4,8 @@ from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 from erm_app.ui.text import clock_time
-from erm_core.analysis.calibration import recorded_mean_s
 from erm_core.analysis.comparison import Comparison
+from erm_core.analysis.fit.periods import recorded_mean_s
 from erm_core.city.model import INVENTED
 from erm_core.clock import HOUR_S
 from erm_core.demand.spikes import Spike

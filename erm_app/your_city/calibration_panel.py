@@ -17,7 +17,9 @@ from erm_app.your_city.calibration_text import (
     figure_table,
     summarize_fit_error,
 )
-from erm_core.analysis.calibration import Responders, calibrate, has_response_times, usual_split
+from erm_core.analysis.calibration import calibrate
+from erm_core.analysis.fit.city import Responders
+from erm_core.analysis.fit.periods import has_response_times, usual_split
 from erm_core.city.model import City
 from erm_core.errors import InputError
 

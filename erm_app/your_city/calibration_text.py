@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from erm_app.ui.text import clock_time
-from erm_core.analysis.calibration import LEAST_CALLS, Calibration
+from erm_core.analysis.calibration import Calibration
+from erm_core.analysis.fit.periods import LEAST_CALLS
 
 ARROW_KEY = "Each pair is recorded → simulated, on the calls that the fit has not seen."
 FIGURES = {

@@ -13,7 +13,9 @@
 - `expected_demand`: the calls and utilization that the demand model expects.
 - `fleet`: response against fleet size.
 - `siting`, `posts`, `neighborhoods`: closing, moving and adding stations, and the effect.
-- `calibration`, `starting_figures`: fitting speed and delay to recorded response times.
+- `fit/`: fitting a city to its records. `starting_figures` applies it to a new city, and
+  `calibration` checks it on later calls.
+- `standards/`: the Standards of Cover.
 - `assumptions`: which figures behind a result are assumed.
 - `advice/`: the Advisor's reasoning.
 - `roster/`: adding, removing and re-housing a department's units, and the best such change.

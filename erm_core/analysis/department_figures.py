@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from erm_core.analysis.metrics import leg_miles, leg_seconds, percentile
+from erm_core.analysis.metrics import leg_seconds, measure_times, percentile, tally_units
 from erm_core.arrays import Floats
 from erm_core.clock import DAY_S
 from erm_core.simulation.department import NO_HOME, Department
@@ -26,7 +26,7 @@ def measure_department(
         "most_moves_one_unit_day": max(map(most_moves_in_a_day, runs)),
         "p90_full_response_s": percentile(full_s, 90) if len(full_s) else None,
         "by_priority": {
-            str(level): _measure_responses(response_s[priority == level], full_s[priority == level])
+            str(level): _measure_priority(response_s[priority == level], full_s[priority == level])
             for level in np.unique(priority)
         },
         "by_unit_type": _measure_unit_types(runs, briefing, department),
@@ -59,12 +59,10 @@ def most_moves_in_a_day(run: Run) -> int:
     return int(within.max(initial=0))
 
 
-def _measure_responses(response_s: Floats, full_s: Floats) -> dict[str, float]:
+def _measure_priority(response_s: Floats, full_s: Floats) -> dict[str, float]:
     return {
         "calls": len(response_s),
-        "mean_response_s": float(response_s.mean()),
-        "median_response_s": percentile(response_s, 50),
-        "p90_response_s": percentile(response_s, 90),
+        **measure_times(response_s),
         "p90_full_response_s": percentile(full_s, 90),
     }
 
@@ -73,7 +71,7 @@ def _measure_unit_types(
     runs: Sequence[Run], briefing: Briefing, department: Department
 ) -> dict[str, dict[str, float | None]]:
     type_of, duration_s = department.type_of_unit, briefing.duration_s
-    legs = np.concatenate([run.legs for run in runs])
+    unit_seconds, unit_miles = tally_units(runs, briefing)
     jobs = np.concatenate([run.assignments for run in runs])
     called_s = np.concatenate([run.calls["time_s"][run.assignments["call"]] for run in runs])
     moved = type_of[np.concatenate([run.moves["unit"] for run in runs]) - 1]
@@ -81,9 +79,8 @@ def _measure_unit_types(
     free_s, home_s = free_and_home_s(runs, briefing, department)
     figures: dict[str, dict[str, float | None]] = {}
     for k, name in enumerate(department.unit_types):
-        own, rows = legs[type_of[legs["unit"] - 1] == k], type_of == k
-        seconds = np.bincount(own["status"], leg_seconds(own, duration_s), len(Status))
-        miles = np.bincount(own["status"], leg_miles(own, duration_s), len(Status))
+        rows = type_of == k
+        seconds, miles = unit_seconds[rows].sum(axis=0), unit_miles[rows].sum(axis=0)
         arrived_s = (jobs["arrive_s"] - called_s)[type_of[jobs["unit"] - 1] == k]
         arrived_s = arrived_s[~np.isnan(arrived_s)]
         in_service_s = seconds[: Status.OUT_OF_SERVICE]

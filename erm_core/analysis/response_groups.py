@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from erm_core.analysis.comparison import Comparison
-from erm_core.analysis.metrics import percentile
+from erm_core.analysis.metrics import measure_responses
 from erm_core.analysis.paired import Difference, response_differences
 from erm_core.arrays import Bools, Floats, Ints
 from erm_core.clock import HOUR_S
@@ -62,12 +62,7 @@ class ResponseGroup:
 
     def figures(self, name: str) -> dict[str, float]:
         """A planner's figures, under the keys of `differences`. The group must have a call."""
-        times_s, target_s = self.times_s[name], self.comparison.world.briefing.target_s
-        return {
-            "mean_response_s": float(times_s.mean()),
-            "p90_response_s": percentile(times_s, 90),
-            "share_within_target": float(np.mean(times_s <= target_s)),
-        }
+        return measure_responses(self.times_s[name], self.comparison.world.briefing.target_s)
 
     def differences(self, name: str) -> dict[str, Difference]:
         """A planner's figures minus the baseline's, as `Comparison.differences` gives them."""

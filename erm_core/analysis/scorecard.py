@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from erm_core.analysis.comparison import Comparison
-from erm_core.analysis.metrics import leg_seconds, percentile
+from erm_core.analysis.metrics import measure_responses, tally_units
 from erm_core.analysis.paired import Difference, mean_difference
 from erm_core.arrays import Floats, Ints
 from erm_core.clock import DAY_S
@@ -59,10 +59,11 @@ def split_calls(comparison: Comparison, split: Split) -> list[CallGroup]:
 
     def measure_group(name: str, rows: Ints) -> GroupResponse:
         times, baseline = responses[name][rows], responses[comparison.baseline][rows]
+        figures = measure_responses(times, world.briefing.target_s)
         return GroupResponse(
-            mean_s=float(times.mean()),
-            p90_s=percentile(times, 90),
-            within_target=float(np.mean(times <= world.briefing.target_s)),
+            mean_s=figures["mean_response_s"],
+            p90_s=figures["p90_response_s"],
+            within_target=figures["share_within_target"],
             change=mean_difference(times, baseline, comparison.blocks[rows]),
         )
 
@@ -84,14 +85,9 @@ def time_parts(runs: Sequence[Run]) -> dict[str, Floats]:
 
 def measure_workload(runs: Sequence[Run], briefing: Briefing) -> Workload:
     """Return each unit's utilization and moves, pooled over one planner's runs."""
-    seconds = np.zeros((briefing.units, len(Status)))
-    moves = np.zeros(briefing.units)
-    for run in runs:
-        legs = run.legs
-        np.add.at(
-            seconds, (legs["unit"] - 1, legs["status"]), leg_seconds(legs, briefing.duration_s)
-        )
-        moves += np.bincount(run.moves["unit"] - 1, minlength=briefing.units)
+    seconds, _ = tally_units(runs, briefing)
+    moved = np.concatenate([run.moves["unit"] for run in runs])
+    moves = np.bincount(moved - 1, minlength=briefing.units)
     committed = seconds[:, Status.TURNING_OUT : Status.OUT_OF_SERVICE].sum(axis=1)
     on_duty_s = len(runs) * briefing.schedule.on_duty_s(briefing.units, briefing.duration_s).clip(
         1e-9

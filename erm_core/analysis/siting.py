@@ -93,7 +93,14 @@ def world_with_layout(world: World, city: City, staffed: bool) -> World:
         return hold_posts(world, city, world.briefing.posts, staffed)[0]
     added = len(_new_stations(world, city)) * staffed
     units = min(world.briefing.units + added, int(city.capacity.sum()))
-    return _world_in(city, resize_fleet(world, units))
+    return world_in_city(city, resize_fleet(world, units))
+
+
+def world_in_city(city: City, scenario: Scenario) -> World:
+    """Return the scenario's world in `city`, with no more regions than its stations allow."""
+    if scenario.regions:
+        scenario = scenario.replace(regions=min(scenario.regions, most_regions(city.station_cells)))
+    return make_world(scenario, city)
 
 
 def hold_posts(
@@ -125,7 +132,7 @@ def hold_posts(
     for name in [name for name in new if name not in {*kept.values(), *added}]:
         rows = sorted(kept)
         if spare := [at for at, row in enumerate(rows) if kept[row] not in new]:
-            briefing = _world_in(city, scenario_with_posts(world, kept, added)).briefing
+            briefing = world_in_city(city, scenario_with_posts(world, kept, added)).briefing
             trial = [stations.names.index(each) for each in (*(kept[row] for row in rows), name)]
             kept[rows[least_needed_unit(briefing, trial, spare)]] = name
     changes = [
@@ -133,7 +140,7 @@ def hold_posts(
         for row, post in enumerate(posts)
         if kept.get(row) != old_stations.names[post]
     ]
-    return _world_in(city, scenario_with_posts(world, kept, added)), changes
+    return world_in_city(city, scenario_with_posts(world, kept, added)), changes
 
 
 def best_site(briefing: Briefing, posts: Ints, staffed: bool) -> int:
@@ -203,9 +210,3 @@ def _group_cells(city: City) -> tuple[Ints, Floats]:
 
 def _new_stations(world: World, city: City) -> list[str]:
     return [name for name in city.stations.names if name not in world.city.stations.names]
-
-
-def _world_in(city: City, scenario: Scenario) -> World:
-    if scenario.regions:
-        scenario = scenario.replace(regions=min(scenario.regions, most_regions(city.station_cells)))
-    return make_world(scenario, city)

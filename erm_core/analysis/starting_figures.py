@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from erm_core.analysis import calibration
+from erm_core.analysis.fit.city import FITTED_KEYS, fit_city, fit_city_department
 from erm_core.analysis.fit.durations import SPEEDS_MPH
+from erm_core.analysis.fit.periods import LEAST_DELAY_CALLS, count_usable, has_response_times
 from erm_core.analysis.fit.records import LEAST_UNIT_RUNS
 from erm_core.city.figures import FROM_MATRIX, GIVEN, with_figures
 from erm_core.city.model import City
@@ -27,12 +28,12 @@ def set_starting_figures(city: City, given: Mapping[str, Any]) -> tuple[City, li
     if city.travel is not None and city.travel.basis == "matrix":
         city = with_figures(city, {"speed_mph": city.travel.speed_mph}, FROM_MATRIX)
     city = with_figures(city, given, GIVEN)
-    open_keys = set(calibration.FITTED_KEYS) - set(city.figure_sources)
+    open_keys = set(FITTED_KEYS) - set(city.figure_sources)
     notes, known_notes = list[str](), _list_notes(city)
-    if open_keys and calibration.count_usable(city) >= calibration.LEAST_DELAY_CALLS:
+    if open_keys and count_usable(city) >= LEAST_DELAY_CALLS:
         spread = {key: given[key] for key in given.keys() & {"delay_cv"}}
         city = with_figures(_fit(city, open_keys, notes), spread, GIVEN)
-    city = calibration.fit_city_department(city)
+    city = fit_city_department(city)
     if city.department is None and city.dispatches and (runs := len(city.dispatches.runs)):
         notes.append(
             f"No department could be fitted to the export's {runs:,} unit runs, so the city has "
@@ -53,12 +54,12 @@ def _list_notes(city: City) -> tuple[str, ...]:
 
 def _fit(city: City, keys: set[str], notes: list[str]) -> City:
     """Fit these of `speed_mph` and `delay_s`, and leave assumed any that the records contradict."""
-    if not calibration.has_response_times(city):
+    if not has_response_times(city):
         keys = keys - {"speed_mph"}
     if not keys:
         return city
     try:
-        fitted = calibration.fit_city(city, keys)
+        fitted = fit_city(city, keys)
     except InputError as error:
         notes.append(f"The recorded response times could not be used. {error}")
         return city

@@ -30,8 +30,9 @@ def labeled(widgets, label):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("title", frame.PAGES)
-def test_every_page_opens_from_defaults(title):
+@pytest.mark.parametrize("title", [title for title in frame.PAGES if title != "Planning"])
+def test_a_page_opens_from_defaults(title):
+    """Planning takes half a minute so, and is opened on a shorter scenario below."""
     app = open_page(title)
     assert not app.error
     assert scenario_of(app).city == "nashville-medical"
@@ -77,6 +78,7 @@ def test_a_preset_that_replaces_the_visitors_events_says_so_and_can_be_undone():
 @pytest.mark.parametrize("title", ["Compare", "Replay", "Planning", "Advisor"])
 def test_results_on_assumed_figures_are_marked(title):
     app = open_page(title, world=make_world(Scenario(city="seattle", hours=2)))
+    assert not app.error
     assert any("Not measured in this city: fleet size" in text.value for text in app.markdown)
 
 

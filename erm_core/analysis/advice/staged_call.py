@@ -18,7 +18,6 @@ LARGE_PLAN_NEEDS = 6  # a building fire's plan has this many units or more, and 
 class StagedCall(NamedTuple):
     state: FleetState  # with the call, and with its units on it
     sent: list[int]  # the units' numbers, in the order of the needs
-    unfilled: int  # how many needs no free unit could fill
 
 
 def find_large_call(department: Department) -> str:
@@ -70,7 +69,6 @@ def stage_call(situation: FleetSituation, call_type: str, place: Place) -> Stage
     return StagedCall(
         state=state.with_units(changed).replace(calls=(*state.calls, call)),
         sent=[i + 1 for i in sent],
-        unfilled=len(department.needs[kind]) - len(sent),
     )
 
 

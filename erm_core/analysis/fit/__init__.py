@@ -1,5 +1,6 @@
 """Fit the simulation to a city's records. docs/calibration.md explains the method.
 
+- `periods`: which calls a fit learns from. `city`: the fits below, as a city's defaults.
 - `first_arrivals`: the speed and delay of identical units.
 - `department`: the steps of a department's fit, in order.
 - `records`: the calls and unit runs as tables. `draft`: the figures so far, with their evidence.

@@ -8,7 +8,7 @@ from erm_core.analysis.fit.department import DepartmentFit
 from erm_core.analysis.fit.records import FitRecords
 from erm_core.analysis.fit.replay import Replayed
 from erm_core.analysis.fit.roster import AMBULANCE_SHARE
-from erm_core.analysis.metrics import percentile
+from erm_core.analysis.metrics import measure_times
 
 
 def check_priorities(
@@ -53,9 +53,4 @@ def check_time_committed(
 
 
 def _measure(times: pd.Series) -> dict[str, float]:
-    times_s = times.to_numpy(float)
-    return {
-        "mean_s": float(times_s.mean()),
-        "median_s": percentile(times_s, 50),
-        "p90_s": percentile(times_s, 90),
-    }
+    return measure_times(times.to_numpy(float), "_s")

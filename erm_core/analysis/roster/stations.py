@@ -12,14 +12,14 @@ from erm_core.analysis.roster.changes import (
     scenario_with_roster,
 )
 from erm_core.analysis.roster.screening import Screen
+from erm_core.analysis.siting import world_in_city
 from erm_core.arrays import Ints
 from erm_core.city.model import City
-from erm_core.city.regions import most_regions
 from erm_core.department import RosterUnit
 from erm_core.planners.home import home_posts
 from erm_core.simulation.planner_interface import Briefing
 from erm_core.simulation.type_view import list_type_views
-from erm_core.simulation.world import World, make_world
+from erm_core.simulation.world import World
 
 
 def usual_type(world: World) -> str:
@@ -82,7 +82,4 @@ def rehouse_units(
 
 
 def _world_in(world: World, city: City, roster: Sequence[RosterUnit]) -> World:
-    scenario = scenario_with_roster(world, roster)
-    if scenario.regions:
-        scenario = scenario.replace(regions=min(scenario.regions, most_regions(city.station_cells)))
-    return make_world(scenario, city)
+    return world_in_city(city, scenario_with_roster(world, roster))

@@ -44,7 +44,7 @@ def draft_of(**contents):
 
 
 @pytest.mark.slow
-def test_the_samples_become_a_city_that_others_see_only_once_it_is_saved():
+def test_the_samples_become_a_calibrated_city_that_others_see_only_once_it_is_saved():
     app = press(press(open_page("Your city"), "Try it with sample files"), "Build the city")
     editor, calls = app.session_state["city editor"], app.session_state["draft"].files["calls"]
     rows = pd.read_csv(io.BytesIO(calls.upload.content), skiprows=1)
@@ -52,6 +52,9 @@ def test_the_samples_become_a_city_that_others_see_only_once_it_is_saved():
     assert len(editor.city.history) + len(editor.outside) == located["Incident Number"].nunique()
     assert np.isfinite(editor.city.history["response_s"]).mean() > 0.95
     assert editor.city.travel is not None and len(editor.city.district_names) == 5
+    app.session_state["work"] = "Calibration"
+    assert not app.run().exception
+    assert labeled(app.button, "This city uses the fit").disabled
 
     other = open_page("Your city")
     assert other.session_state["draft"].files == {}
@@ -154,14 +157,6 @@ def test_recorded_calls_stay_within_the_records_and_a_preset_goes_back_to_simula
     press(app, "Game day")
     assert describe_calls(app.session_state["world"]) == "Simulated calls"
     assert scenario_of(app).replications == 20
-
-
-@pytest.mark.slow
-def test_the_calibration_tab_shows_that_a_new_city_uses_its_fit():
-    app = press(press(open_page("Your city"), "Try it with sample files"), "Build the city")
-    app.session_state["work"] = "Calibration"
-    assert not app.run().exception
-    assert labeled(app.button, "This city uses the fit").disabled
 
 
 @pytest.mark.slow

@@ -106,16 +106,3 @@ def test_a_city_saved_with_its_calibration_in_words_alone_keeps_it(tmp_path):
     )
     save_city(replace(build(tmp_path, 50), assumptions=words), tmp_path / "town")
     assert assumed(load_city(tmp_path / "town")) == ["units", "on_scene_min"]
-
-
-def test_the_default_city_uses_the_calibration_of_its_own_records(real_data):
-    folder, bundled = real_data / "nashville", load_city("nashville-medical").operations
-    city = build_city(
-        folder / "medical_calls.csv.gz",
-        folder / "stations.geojson",
-        boundary=folder / "boundary.geojson",
-    )
-    fitted = calibrate(city).city.operations
-    assert bundled.speed_mph == pytest.approx(fitted.speed_mph, abs=0.2)
-    assert bundled.delay_s == pytest.approx(fitted.delay_s, abs=3)
-    assert bundled.delay_cv == pytest.approx(fitted.delay_cv, abs=0.02)

@@ -4,8 +4,9 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from erm_core import InputError, build_city
-from erm_core.analysis.calibration import calibrate, usual_split
+from erm_core import InputError, build_city, load_city
+from erm_core.analysis.calibration import calibrate
+from erm_core.analysis.fit.periods import usual_split
 from erm_core.city.model import HISTORY
 from erm_core.planners.static_best import best_posts
 from tests.support import make_town, play, world_of
@@ -76,7 +77,7 @@ def test_a_fleet_of_ambulances_explains_its_own_slow_responses():
     assert fleet.delay_s < 120 < stations.delay_s
 
 
-def test_nashvilles_last_quarter_is_predicted_from_the_rest_of_the_year(real_data):
+def test_nashvilles_fit_predicts_its_last_quarter_and_is_the_bundled_one(real_data):
     folder = real_data / "nashville"
     city = build_city(
         folder / "medical_calls.csv.gz",
@@ -91,3 +92,6 @@ def test_nashvilles_last_quarter_is_predicted_from_the_rest_of_the_year(real_dat
         assert held_out["simulated"][key] == pytest.approx(held_out["recorded"][key], rel=0.07)
     assert len(summary["areas"]) == 35
     assert summary["area_error_s"] < 45
+    bundled = load_city("nashville-medical").operations
+    for key, tolerance in {"speed_mph": 0.2, "delay_s": 3, "delay_cv": 0.02}.items():
+        assert getattr(bundled, key) == pytest.approx(summary[key], abs=tolerance)

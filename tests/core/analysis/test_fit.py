@@ -10,9 +10,10 @@ import pytest
 
 from erm_core import Scenario, load_city, save_city
 from erm_core.analysis.assumptions import list_assumed
-from erm_core.analysis.calibration import calibrate, fit_city_department
+from erm_core.analysis.calibration import calibrate
 from erm_core.analysis.fit import duty, typical
 from erm_core.analysis.fit.call_groups import group_calls, rank_priorities
+from erm_core.analysis.fit.city import fit_city_department
 from erm_core.analysis.fit.plans import fit_plans
 from erm_core.city.figures import GIVEN, with_figures
 from erm_core.city.model import HISTORY
