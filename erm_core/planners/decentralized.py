@@ -4,6 +4,8 @@ Each free unit scores the stations with trees of its own (`decentralized_search`
 filter grants the cheapest choices that fit the stations. A unit minimizes the discounted sum of
 
     response times + distance_weight x miles moved / units in the fleet
+
+In a large fleet, a unit simulates only its own part of the city (`decentralized_neighborhood`).
 """
 
 from itertools import pairwise
@@ -13,7 +15,6 @@ import numpy as np
 from pydantic import Field
 
 from erm_core.arrays import Floats, Ints
-from erm_core.city.travel import travel_table
 from erm_core.demand.sampling import RandomStream, draw_durations
 from erm_core.errors import StrictModel
 from erm_core.planners.call_chains import (
@@ -23,7 +24,12 @@ from erm_core.planners.call_chains import (
     cpu_s_per_served_call,
     sample_chains,
 )
-from erm_core.planners.decentralized_search import DISCOUNT, TreeSettings, score_stations
+from erm_core.planners.decentralized_neighborhood import (
+    NEIGHBORHOOD_UNITS,
+    Neighborhoods,
+    SearchProblem,
+)
+from erm_core.planners.decentralized_search import DISCOUNT, TreeSettings
 from erm_core.planners.queue import Queue, QueueSettings
 from erm_core.simulation.dynamics import UNIT
 from erm_core.simulation.planner_interface import Briefing, Cost, Planner, Snapshot, Wake
@@ -80,13 +86,14 @@ class Decentralized(Planner):
     def cost(cls, briefing: Briefing, settings: Any) -> Cost:
         (iterations, chains), units = settings.search_size, briefing.units
         steps, tries = settings.horizon_min / settings.period_min, units * iterations * chains
-        handled = units**2 if settings.others == "queue" else units
+        near = min(units, NEIGHBORHOOD_UNITS)
+        handled, share = near**2 if settings.others == "queue" else near, near / units
         return Cost(
             settings.period_min * 60,
-            plan_s=tries * 1e-8 * (handled + len(briefing.city.stations)),
-            plan_bytes=iterations * units * UNIT.itemsize + 40 * chains * steps,
+            plan_s=tries * 1e-8 * (handled + share * len(briefing.city.stations)),
+            plan_bytes=iterations * near * UNIT.itemsize + 40 * chains * steps,
             horizon_s=settings.horizon_min * 60,
-            call_s=chains * CPU_S_PER_SAMPLED_CALL + tries * cpu_s_per_served_call(units),
+            call_s=chains * CPU_S_PER_SAMPLED_CALL + tries * share * cpu_s_per_served_call(near),
             call_bytes=chains * BYTES_PER_SAMPLED_CALL,
         )
 
@@ -96,12 +103,7 @@ class Decentralized(Planner):
         self.sees_future = settings.oracle
         self.iterations, self.chains = settings.search_size
         self._queue = Queue(briefing, QueueSettings(), rng)
-        terrain = briefing.terrain
-        x, y = terrain.station_x, terrain.station_y
-        apart_s = travel_table(terrain, x, y, x, y)
-        np.fill_diagonal(apart_s, -1)
-        self._nearby = np.argsort(apart_s, axis=1, kind="stable")
-        self._tie_breaks = TIE_BREAK_COST * np.argsort(self._nearby, axis=1)
+        self._neighborhoods = Neighborhoods(briefing)
 
     def plan(self, snapshot: Snapshot) -> Ints:
         if Wake.START in snapshot.wake:
@@ -110,9 +112,8 @@ class Decentralized(Planner):
         if free.any():
             costs = self.search(snapshot, self._future_calls(snapshot))
             tried = np.isfinite(costs)
-            costs = (
-                np.where(tried, costs, costs[tried].max() + 1) + self._tie_breaks[stations[free]]
-            )
+            costs = np.where(tried, costs, costs[tried].max() + 1)
+            costs += TIE_BREAK_COST * self._neighborhoods.nearness[stations[free]]
             stations[free] = filter_actions(costs, stations[free], self.briefing.terrain.capacity)
         return stations
 
@@ -123,7 +124,7 @@ class Decentralized(Planner):
         tree_settings = TreeSettings(
             steps_s=now + 60.0 * np.arange(0, settings.horizon_min, settings.period_min),
             mile_cost=settings.distance_weight / self.briefing.units,
-            nearby=self._nearby,
+            nearby=self._neighborhoods.nearby,
             ranking=self._queue.ranking(snapshot) if queued else np.empty(0, np.int64),
         )
         discounts = DISCOUNT ** (calls["time_s"] - now)
@@ -133,12 +134,13 @@ class Decentralized(Planner):
                 for start, end in pairwise(starts)
             ]
         )
-        terrain, units, iterations = self.briefing.terrain, snapshot.units, self.iterations
+        terrain, units = self.briefing.terrain, snapshot.units
 
         def score(unit: int) -> Floats:
-            return score_stations(
-                terrain, tree_settings, units, unit, calls, discounts, first_calls, iterations
+            whole = SearchProblem(
+                terrain, tree_settings, units, unit, calls, discounts, first_calls
             )
+            return self._neighborhoods.score_stations(whole, self.iterations)
 
         return np.array(map_threads(score, np.flatnonzero(snapshot.free).tolist()))
 

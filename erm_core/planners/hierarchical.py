@@ -8,12 +8,13 @@ each region's stations to minimize the mean, over sampled chains of calls, of
 """
 
 import math
+from itertools import compress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
-from erm_core.arrays import Floats, Ints
+from erm_core.arrays import Bools, Floats, Ints
 from erm_core.clock import HOUR_S
 from erm_core.errors import StrictModel
 from erm_core.planners.call_chains import (
@@ -38,6 +39,9 @@ from erm_core.threads import map_threads
 
 PRESETS = {"quick": (24, 64), "paper": (1000, 50)}  # Each is (iterations, chains).
 MAX_ACTIONS = 4096  # A large region has too many sets of stations to list.
+# After a dispatch, this many regions are searched, so that a decision costs about the same in a
+# city of any size. The paper searches all of its regions, of which it has at most seven.
+REGIONS_PER_DISPATCH = 7
 ITERATIONS_PER_JOB = 25_000  # A thread takes about this much work at once, to keep overhead small.
 
 
@@ -105,6 +109,8 @@ class Hierarchical(RegionalPlanner):
         super().__init__(briefing, settings, rng)
         self.iterations, self.chains = settings.search_size
         self._due_s = 0.0
+        self._searched_s = np.full(len(self.regions), -np.inf)  # By region: when it last was.
+        self._free_counts = np.zeros(len(self.regions), np.int64)  # By region, at the last plan.
 
     def plan(self, snapshot: Snapshot) -> Ints:
         if snapshot.wake == Wake.FORECAST and self._is_balanced(snapshot):
@@ -120,12 +126,14 @@ class Hierarchical(RegionalPlanner):
     def plan_regions(
         self, snapshot: Snapshot, ready_s: Floats, stations: Ints, rates: Floats
     ) -> Ints:
-        """Search each region that has a choice, and take its action of least mean cost."""
+        """Search each region that is due and has a choice, and take its action of least cost."""
         briefing, horizon_s = self.briefing, self.settings.horizon_min * 60
-        futures = sample_chains(briefing, snapshot, horizon_s, self.chains, self.rng)
+        due = self._take_due_regions(snapshot, stations)
+        cells = np.flatnonzero(due[briefing.regions])
+        futures = sample_chains(briefing, snapshot, horizon_s, self.chains, self.rng, cells)
         call_regions = briefing.regions[futures.calls["cell"]]
         searches = []
-        for region in self.regions:
+        for region in compress(self.regions, due):
             members = self.rng.permutation(self.members(snapshot, stations, region))
             if 0 < len(members) < len(region.places):
                 problem = self._make_problem(snapshot, region, members, stations[members])
@@ -138,6 +146,24 @@ class Hierarchical(RegionalPlanner):
             best = int(search.costs.mean(axis=0).round(6).argmin())
             stations[search.members] = stations_after_action(briefing.terrain, search.problem, best)
         return stations
+
+    def _take_due_regions(self, snapshot: Snapshot, stations: Ints) -> Bools:
+        """Return which regions to search now, and note them as searched.
+
+        After a dispatch, those are the regions that have gained or lost a unit, free or not, and
+        those that have waited an hour. The others take turns to make up `REGIONS_PER_DISPATCH`.
+        At any other event, every region is due.
+        """
+        station_regions = self.briefing.station_regions
+        before, after = station_regions[snapshot.stations], station_regions[stations]
+        free_counts = np.bincount(after[snapshot.free], minlength=len(self.regions))
+        due = (free_counts != self._free_counts) | (self._searched_s <= snapshot.time_s - HOUR_S)
+        due[before[before != after]] = due[after[before != after]] = True
+        due |= snapshot.wake != Wake.DISPATCH
+        in_turn = np.lexsort((self._searched_s, ~due))
+        due[in_turn[:REGIONS_PER_DISPATCH]] = True
+        self._searched_s[due], self._free_counts = snapshot.time_s, free_counts
+        return due
 
     def _run_searches(self, searches: list[_RegionSearch]) -> None:
         """Fill in each search's costs, sharing its chains among threads."""

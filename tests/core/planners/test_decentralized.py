@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from erm_core.analysis.comparison import run_planners
+from erm_core.planners import decentralized_neighborhood
 from erm_core.planners.call_chains import CallChains
 from erm_core.planners.decentralized import filter_actions
 from erm_core.simulation.dynamics import UNIT
@@ -12,7 +13,7 @@ from erm_core.simulation.loop import open_run
 from erm_core.simulation.planner_interface import Planner, Snapshot, Wake
 from erm_core.simulation.records import MOVE
 from tests.core.simulation.invariants import check_run
-from tests.support import make_calls, make_city, make_planner, make_town, play, world_of
+from tests.support import failure, make_calls, make_city, make_planner, make_town, play, world_of
 
 STATIONS = [(0, 0), (5, 0), (10, 0)]
 DISCOUNT = 0.99995
@@ -131,3 +132,30 @@ def test_a_first_plan_can_come_in_the_middle_of_a_day(name):
     snapshot = snapshot_at_posts(world, [5, 5, 5, 3], 40_000.0)  # more than the station holds
     planner = make_planner(world, name)
     assert len(check_plan(planner, snapshot, planner.plan(snapshot))) == 4
+
+
+def test_a_neighborhood_gives_the_whole_citys_costs_counted_from_staying_put(monkeypatch):
+    # Two towns, too far apart to help each other. Each has two units and a hospital.
+    stations = [(0, 0), (90, 0), (2, 0), (92, 0), (5, 0), (95, 0)]
+    city = make_city(stations, size=(100, 1), units=4, hospitals=[(99, 0), (3, 0)])
+    world = world_with(city, horizon_min=60, iterations=3)
+    chains = [
+        make_calls(*rows, city=city, transported=True, scene_s=60)
+        for rows in ([(500, 1), (700, 93), (1500, 4), (3000, 91)], [], [(900, 94), (1000, 2)])
+    ]
+    posts = [0, 1, 4, 5]
+    whole = costs_of(world, posts, *chains)
+    monkeypatch.setattr(decentralized_neighborhood, "NEIGHBORHOOD_UNITS", 2)
+    local = costs_of(world, posts, *chains)
+    assert local == pytest.approx(whole - whole[range(4), posts][:, None])
+    assert np.count_nonzero(local[np.isfinite(local)]) >= 4
+
+
+@pytest.mark.parametrize("others", ["static", "queue"])
+def test_a_fleet_of_many_neighborhoods_keeps_the_rules(others, monkeypatch):
+    monkeypatch.setattr(decentralized_neighborhood, "NEIGHBORHOOD_UNITS", 2)
+    planners = {"decentralized": {"others": others}}
+    world = world_of(make_town(), hours=12, failures=[failure(2, 3000, 9000)], planners=planners)
+    run = play(world, "decentralized")
+    check_run(world, run)
+    assert len(run.moves)

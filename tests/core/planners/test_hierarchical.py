@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from erm_core.planners import hierarchical
 from erm_core.planners.call_chains import CallChains, keep_calls, sample_chains
 from erm_core.planners.hierarchical_actions import list_exchanges
 from erm_core.planners.hierarchical_search import (
@@ -170,3 +171,19 @@ def test_plans_come_after_each_call_and_after_each_quiet_hour():
     world = world_of(make_town(), hours=3, demand="stationary")
     run = play(world, "hierarchical", make_calls((1000, 1, 1), city=world.city))
     assert run.decisions["time_s"].tolist() == [0, 1000, 4600, 8200]
+
+
+def test_after_a_dispatch_its_region_is_searched_and_the_others_take_turns(monkeypatch):
+    searched = []
+
+    def note_regions(briefing, snapshot, horizon_s, count, rng, cells):
+        searched.append(set(briefing.regions[cells].tolist()))
+        return sample_chains(briefing, snapshot, horizon_s, count, rng, cells)
+
+    monkeypatch.setattr(hierarchical, "sample_chains", note_regions)
+    monkeypatch.setattr(hierarchical, "REGIONS_PER_DISPATCH", 2)
+    stations = [(x, 0) for x in range(8)]
+    city = make_city(stations, size=(8, 1), regions=np.arange(8) // 2, units=4)
+    calls = make_calls((100, 0), (200, 7), (300, 4), city=city, scene_s=9000)
+    play(world_of(city, hours=1.5, demand="stationary"), "hierarchical", calls)
+    assert searched == [{0, 1, 2, 3}, {3, 0}, {2, 1}, {0, 1, 2, 3}]  # The last is the quiet hour's.
