@@ -38,7 +38,8 @@ from erm_core.files import (
 from erm_core.memo import Memo
 from erm_core.operations import Operations
 
-FORMAT = 1
+# 2 may hold a department and streets, which a reader of 1 would pass over without a word.
+FORMAT = 2
 FILE_NAME = "city.erm"
 DEFAULT_CITY = "nashville-medical"
 MAX_UNPACKED_BYTES = 2**29

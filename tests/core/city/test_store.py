@@ -73,8 +73,8 @@ def test_a_failed_save_leaves_the_old_city_and_no_litter(tmp_path, monkeypatch):
 
 
 def test_a_newer_format_asks_for_an_upgrade():
-    with pytest.raises(InputError, match=r"town: format 2 .*Upgrade"):
-        unpack_city(with_header(format=2, novelty=True), "town")
+    with pytest.raises(InputError, match=r"town: format 3 .*Upgrade"):
+        unpack_city(with_header(format=3, novelty=True), "town")
 
 
 DAMAGED = {
