@@ -61,7 +61,7 @@ def find_header(rows: Sequence[Sequence[str]], *, numbered: bool = False) -> Hea
         i
         for i in above
         if len(words[i] & value_columns) >= len(value_columns) / 2
-        and len(words[i]) >= min(2, width - 1)
+        and len(words[i]) >= min(2, width - (not filled[i][0].startswith("#")))
     ]
     if fitting:
         at = max(

@@ -73,7 +73,7 @@ PRIORITY: Vocabulary = (
         "^(call|incident|inc|event|cad|dispatch|response)?(priority|prio|pri|prty)"
         "(code|level|number|num|no|id|desc|description|name|text)?$",
         "priority",
-        "determinant|^(mpds|ampds|emd|fpds)(code|level)?$|severitylevel(code)?$",
+        "determina(nt|te)|^(mpds|ampds|emd|fpds)(code|level)?$|severitylevel(code)?$",
         "^(call|incident|dispatch)?(acuity|urgency)(level|code)?$",
         "^response(mode|urgency)(toscene)?$",
     ),
@@ -82,18 +82,20 @@ PRIORITY: Vocabulary = (
 _UNIT = "unit|apparatus|appliance|vehicle|resource|company|ambulance"
 UNIT: Vocabulary = (
     (
-        "callsign$|radioname$",
+        "callsign$|radioname$|caddesignation1?$",
         f"^(cad|ems|fire|responding|dispatched|assigned|reported|response)?({_UNIT}|app)"
         "(id|name|code|number|num|nbr|no|designator|identifier|dispatched|assigned)?$",
         f"(unitresponses?|({_UNIT})s|apparatus)((reported)?unit(id|name)?|id|name)$",
-        "unitid(reported)?$",
+        "unitid(reported|linked)?$",
         f"^(first|primary|1st)(arriving|arrived|due|in|onscene|dispatched)?({_UNIT})(id|name)?$",
         "unitnerisid$|^units(dispatched|assigned|sent)?$",
     ),
     UNRELATED,
 )
+# NERIS names a registered unit in one of these fields, and any other unit in the other.
+NERIS_UNIT = r"reportedunitid$|unitnerisid$|unitid(reported|linked)$"
 UNIT_TYPE: Vocabulary = (
-    (f"({_UNIT}|^app)(type|class|category|kind)(name|code|desc|description)?$|typeof({_UNIT})$",),
+    (f"({_UNIT}|^app)s?(type|class|category|kind)(name|code|desc|description)?$|typeof({_UNIT})$",),
     UNRELATED,
 )
 # The steps of a unit's run. A time that is only that of the call's first or last unit ranks lower.

@@ -9,9 +9,15 @@ from erm_core import limits
 from erm_core.arrays import Bools, Ints
 from erm_core.errors import InputError
 from erm_core.readers import names
-from erm_core.readers.roster_rows import ListedUnit, read_texts
+from erm_core.readers.roster_rows import (
+    LONGEST_TYPE,
+    ListedUnit,
+    check_unit_count,
+    read_texts,
+    read_unit_lists,
+)
 from erm_core.readers.sheet import Sheet, quote_names
-from erm_core.readers.unit_names import split_units, type_in_words, usual_type
+from erm_core.readers.unit_names import type_in_words, usual_type
 
 MOST_OF_A_TYPE = 12  # at one station. A larger number is a unit's own, or counts something else.
 USUAL_MOST = 2  # most stations that have a type of unit have no more of it
@@ -30,6 +36,7 @@ _NOT_UNITS = (
     "|calls|runs|hour|name|address|city|notes?$|comment|type|class"
 )
 _MARK = re.compile(r"(?i)x|y|yes|true|✓|✔")
+_ROUGH_COUNT = re.compile(r"(?i)(about|approx\w*|around|usually|up to|at least|max|min|x)\b")
 _NO_MARK = re.compile(r"(?i)n|no|false|0+")
 
 
@@ -49,7 +56,7 @@ def count_units(sheet: Sheet, column: str, kept: Bools) -> Ints:
         if (count := _parse_count(texts[row])) is None or count > limits.MAX_UNITS:
             raise _not_a_count(sheet, column, row, texts[row])
         counts[row] = count
-    limits.check_limit(int(counts.sum()), limits.MAX_UNITS, f"{sheet.source}, units", "Drop some.")
+    check_unit_count(sheet, int(counts.sum()))
     return counts
 
 
@@ -61,15 +68,15 @@ def choose_type_columns(sheet: Sheet, station: str | None) -> dict[str, str]:
     """
     known, others = {}, {}
     for column in sheet.cells.column_names:
-        texts = read_texts(sheet, column)
-        word = " ".join(re.sub(_AROUND_TYPE, " ", re.sub(r"[_#.()]", " ", column)).split())
+        heading = re.sub(r"[_#.()]", " ", column[:LONGEST_TYPE])
+        word = " ".join(re.sub(_AROUND_TYPE, " ", heading).split())
         if column == station or not word or re.search(_NOT_UNITS, names.letters(column)):
             continue
         if type_in_words(names.words(word)):
             known[column] = word.capitalize().removesuffix("s")
         elif word.upper() in ("ALS", "BLS"):
             known[column] = word.upper()
-        elif _are_sparse_counts([_parse_count(text) for text in texts]):
+        elif _are_sparse_counts([_parse_count(text) for text in read_texts(sheet, column)]):
             others[column] = word
     found = known | others if known else {}
     return {column: found[column] for column in sheet.cells.column_names if column in found}
@@ -90,18 +97,25 @@ def list_units_by_type(
         numbered = _are_unit_numbers(filled, stations)
         if numbered:
             notes.append(f"{column!r} was read as the units' own numbers, and not as counts.")
+        lists = read_unit_lists(sheet, column)
         for row, text in filled.items():
             count = _parse_count(text)
-            if numbered or re.fullmatch(r"[^\W\d].*\d.*", text):
-                listed += [ListedUnit(row, name, kind, word) for name in split_units(text)]
+            if numbered or _names_units(text):
+                listed += [ListedUnit(row, name, kind, word) for name in lists[row]]
             elif count is None or count > MOST_OF_A_TYPE * (1 if stations[row] else 20):
                 raise _not_a_count(sheet, column, row, text)
             else:
                 listed += [ListedUnit(row, "", kind, word)] * count
+            check_unit_count(sheet, len(listed))
     notes.append(f"Each row is a station, with its units in {quote_names(columns, 40)}.")
     if unread := [c for c in sheet.cells.column_names if c != station and c not in columns]:
         notes.append(f"Columns that were not read as units: {quote_names(unread)}.")
     return sorted(listed, key=lambda unit: unit.row)
+
+
+def _names_units(text: str) -> bool:
+    """Whether a cell holds names such as `E9`, and not a count with a remark, as `about 2` is."""
+    return bool(re.match(r"(\[.)?[^\W\d].*\d", text)) and not _ROUGH_COUNT.match(text)
 
 
 def _are_sparse_counts(counts: list[int | None]) -> bool:

@@ -6,17 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from erm_core import limits
 from erm_core.arrays import Bools, Floats
 from erm_core.errors import InputError
 from erm_core.readers import names
+from erm_core.readers.reading import WARNING
 from erm_core.readers.sheet import Sheet, is_blank, share_filled, tidy_text
-from erm_core.readers.unit_names import unit_key
+from erm_core.readers.unit_names import split_units, unit_key
 
 LONGEST_NAME = 120
+LONGEST_TYPE = 60
+LONGEST_LIST = 2_000  # characters in a cell that lists units
 _HOURS = {
     "from_hour": "fromhour|(shift|duty)start(time|hour)?|starthour|ondutyfrom",
     "to_hour": "tohour|(shift|duty)end(time|hour)?|endhour|onduty(to|until)",
 }
+_OTHER_HOURS = "(shift|duty|staffed|service)?(hours|schedule)(onduty|staffed)?|start(time)?|from"
 _CLOCK = re.compile(r"(?i)(\d\d?)(?::?([0-5]\d)(?::00)?|([.,]\d+))? ?(?:([ap])\.?m\.?)?")
 
 
@@ -36,15 +41,37 @@ class ListedUnit(NamedTuple):
     word: str = ""
 
 
-def read_texts(sheet: Sheet, column: str | None) -> list[str]:
+def read_texts(sheet: Sheet, column: str | None, longest: int = LONGEST_NAME) -> list[str]:
     """Each row's text in `column`, or empty. A whole number that was saved as `9.0` is `9`."""
     if column is None:
         return [""] * len(sheet)
     cells = sheet.cells[column]
     return [
-        "" if blank else re.sub(r"^(\d+)[.,]0+$", r"\1", tidy_text(text))[:LONGEST_NAME]
+        "" if blank else re.sub(r"^(\d+)[.,]0+$", r"\1", tidy_text(text))[:longest]
         for text, blank in zip(cells.to_pylist(), is_blank(cells), strict=True)
     ]
+
+
+def read_unit_lists(sheet: Sheet, column: str | None) -> list[list[str]]:
+    """The names of the units in each row's cell of `column`."""
+    lists = []
+    for row, text in zip(sheet.rows, read_texts(sheet, column, LONGEST_LIST + 1), strict=True):
+        if len(text) > LONGEST_LIST:
+            raise InputError(
+                f"{sheet.source}: row {row} has over {LONGEST_LIST:,} characters in {column!r}. "
+                "Give each unit a row of its own."
+            )
+        lists.append([name[:LONGEST_NAME] for name in split_units(text)])
+    return lists
+
+
+def check_unit_count(sheet: Sheet, count: int) -> None:
+    """Refuse a roster with too many units. Call it as they are listed, before memory runs out."""
+    if count > limits.MAX_UNITS:
+        raise InputError(
+            f"{sheet.source}: lists more than the limit of {limits.MAX_UNITS:,} units. Leave out "
+            "those that are not staffed, or that belong to other agencies."
+        )
 
 
 def name_units(listed: list[ListedUnit], stations: list[str], notes: list[str]) -> list[ListedUnit]:
@@ -82,20 +109,29 @@ def _first_free(stem: str, taken: set[str]) -> str:
     return name
 
 
-def read_hours(sheet: Sheet, kept: Bools) -> dict[str, Floats]:
+def read_hours(sheet: Sheet, kept: Bools, notes: list[str]) -> dict[str, Floats]:
     """Each row's `from_hour` and `to_hour`, or nothing if the file has no such columns.
 
     A row with neither, or with the same hour in both, is on duty from 0 to 24.
     """
     columns = {key: names.first_named(sheet.sample, pattern) for key, pattern in _HOURS.items()}
     if not any(column and share_filled(sheet.sample[column]) for column in columns.values()):
+        other = names.first_named(sheet.sample, _OTHER_HOURS)
+        if other and share_filled(sheet.sample[other]):
+            notes.append(
+                f"{WARNING}{other!r} was not read, so every unit is always on duty. Give hours in "
+                "two columns, headed Shift Start and Shift End."
+            )
         return {}
     texts = list(zip(*(read_texts(sheet, column) for column in columns.values()), strict=True))
     hours = np.tile([0.0, 24.0], (len(sheet), 1))
+    # A spreadsheet's time of day that has lost its format is a share of the day.
+    written = [text for row in np.flatnonzero(kept) for text in texts[row] if text]
+    scale = 24 if all(re.fullmatch(r"[01]|0?[.,]\d+", text) for text in written) else 1
     for row in np.flatnonzero(kept):
         if not any(texts[row]):
             continue
-        start, end = map(_parse_hour, texts[row])
+        start, end = (scale * _parse_hour(text) for text in texts[row])
         if not (start <= 24 and end <= 24):
             raise InputError(
                 f"{sheet.source}: row {sheet.rows[row]} is on duty from {texts[row][0]!r} to "

@@ -1,6 +1,7 @@
 """Read a roster: a department's units, each with its type and its station."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,16 @@ from erm_core.readers.roster_counts import (
     count_units,
     list_units_by_type,
 )
-from erm_core.readers.roster_rows import ListedUnit, name_units, read_hours, read_texts
+from erm_core.readers.roster_rows import (
+    ListedUnit,
+    check_unit_count,
+    name_units,
+    read_hours,
+    read_texts,
+    read_unit_lists,
+)
 from erm_core.readers.row_filter import RowFilter
-from erm_core.readers.sheet import Sheet, filled_cells, quote_names, share_filled
+from erm_core.readers.sheet import Sheet, filled_cells, make_table, quote_names, share_filled
 from erm_core.readers.source import Source
 from erm_core.readers.tables import open_sheet
 from erm_core.readers.unit_columns import (
@@ -28,7 +36,9 @@ from erm_core.readers.unit_columns import (
     spell_types,
     spell_units,
 )
-from erm_core.readers.unit_names import infer_unit_type, split_units, unit_key
+from erm_core.readers.unit_names import infer_unit_type, unit_key
+
+MOST_COLUMNS = 200
 
 _STATION = "station|stn|sta|firehouse|house|quarters|base|post|depot|hall"
 STATION: names.Vocabulary = (
@@ -62,9 +72,11 @@ def read_roster(source: Source, options: ReadOptions = AUTOMATIC) -> Reading:
         AmbiguousInput: If the user must say which column holds what.
         InputError: If the file cannot be read, or lists no unit or too many.
     """
-    sheet = open_sheet(source, options, _holds_roster)
+    sheet = _with_row_for_each_unit(open_sheet(source, options, _holds_roster))
     rows_of = f"{sheet.source}, rows of a roster"
     limits.check_limit(len(sheet), limits.MAX_ROSTER_ROWS, rows_of, "Is it a file of calls?")
+    columns_of = f"{sheet.source}, columns of a roster"
+    limits.check_limit(len(sheet.columns), MOST_COLUMNS, columns_of, "Remove those not needed.")
     notes: list[str] = []
     row_filter = RowFilter(sheet)
     station = _choose_station(sheet, options)
@@ -94,14 +106,31 @@ def read_roster(source: Source, options: ReadOptions = AUTOMATIC) -> Reading:
     else:
         counts = count_units(sheet, count, row_filter.kept) if count and not unit else None
         listed = _list_units(sheet, unit, unit_type, counts, row_filter.kept, notes)
-    limits.check_limit(len(listed), limits.MAX_UNITS, f"{sheet.source}, units", "Drop some.")
     table = _tabulate(sheet, name_units(listed, stations, notes), stations, row_filter, notes)
     chosen = {"unit": unit, "unit_type": unit_type, "station": station}
     return row_filter.make_reading(table, {k: v or NONE for k, v in chosen.items()}, notes)
 
 
+def _with_row_for_each_unit(sheet: Sheet) -> Sheet:
+    """Where each record is a station that lists its units, a row for each of those."""
+    if sheet.nested_units is None:
+        return sheet
+    owners, units = sheet.nested_units
+    own = dict(zip(units.cells.column_names, units.cells.columns, strict=True))
+    outer = {n: sheet.cells[n].take(owners) for n in sheet.cells.column_names if n not in own}
+    # A unit's own name and type keep their path, which tells them from those of its station.
+    inner = [
+        name
+        if names.ranked([name], _UNIT) + names.ranked([name], UNIT_TYPE)
+        else name.split(".")[-1]
+        for name in own
+    ]
+    cells = make_table([*outer, *inner], [*outer.values(), *own.values()])
+    return replace(sheet, cells=cells, rows=units.rows, shapes=None, nested_units=None)
+
+
 def _holds_roster(sheet: Sheet) -> bool:
-    if len(sheet) > limits.MAX_ROSTER_ROWS:
+    if len(sheet) > limits.MAX_ROSTER_ROWS or len(sheet.columns) > MOST_COLUMNS:
         return False
     station = _choose_station(sheet, AUTOMATIC)
     named = names.ranked(sheet.sample, _UNIT) or names.ranked(sheet.sample, UNIT_TYPE)
@@ -161,16 +190,17 @@ def _list_units(
     """The units of a file whose rows each name some, or give one type and perhaps a count."""
     types = spell_types(sheet.cells[unit_type]) if unit_type else [""] * len(sheet)
     listed, inferred = [], {}
-    for row, (text, kind) in enumerate(zip(read_texts(sheet, unit), types, strict=True)):
+    for row, (named, kind) in enumerate(zip(read_unit_lists(sheet, unit), types, strict=True)):
         if not kept[row]:
             continue
         if unit is None and (kind or not unit_type):
             kind = kind or "ambulance"
             listed += [ListedUnit(row, "", kind)] * (1 if counts is None else counts[row])
-        for name in split_units(text):
+        for name in named:
             if not kind:
                 inferred[name] = infer_unit_type(name)
             listed.append(ListedUnit(row, name, kind or inferred[name]))
+        check_unit_count(sheet, len(listed))
     if unit is None and unit_type is None:
         notes.append("The file gives no type of unit, so each is taken for an ambulance.")
     note_inferred_types(inferred, notes)
@@ -192,7 +222,7 @@ def _tabulate(
             "type": pd.array([unit.type for unit in listed], "str"),
             "station": pd.array([stations[row] or None for row in rows], "str"),
         }
-        | {key: hours[rows] for key, hours in read_hours(sheet, row_filter.kept).items()}
+        | {key: hours[rows] for key, hours in read_hours(sheet, row_filter.kept, notes).items()}
     )
     keyed = table.assign(unit=table["unit"].map(unit_key))
     repeats = keyed.duplicated("unit").to_numpy()
@@ -212,5 +242,8 @@ def _tabulate(
     )
     notes.insert(0, f"Units by type: {', '.join(f'{kind} {n}' for kind, n in types.items())}.")
     if homeless := int(table["station"].isna().sum()):
-        notes.append(f"Units with no station, which planners place freely: {homeless:,}.")
+        note = f"Units with no station, which planners place freely: {homeless:,}."
+        if homeless > 1 and stations[rows[0]] and table["station"].dropna().is_unique:
+            note = f"{WARNING}{note} If cells were merged, write the station in every row."
+        notes.append(note)
     return table

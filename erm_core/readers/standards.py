@@ -34,6 +34,14 @@ UNIT_TYPE_CODES = {
     "2207023": "bls non-transport",
     "2207025": "wheelchair van",
     "2207027": "non-transport",
+    # NERIS's types of unit, where they are usual ones
+    **dict.fromkeys(["ladder small", "ladder tall", "ladder tiller", "platform"], "ladder"),
+    **dict.fromkeys(["ladder quint", "platform quint", "quint tall"], "quint"),
+    "engine struct": "engine",
+    "engine wui": "brush",
+    "als amb": "medic",
+    "bls amb": "ambulance",
+    "chief staff command": "chief",
 }
 
 # Starts the name of a NEMSIS element that no reader has a use for.

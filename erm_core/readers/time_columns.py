@@ -15,6 +15,7 @@ from erm_core.readers.sheet import (
     Cells,
     Sheet,
     distinct_values,
+    filled_cells,
     is_blank,
     quote_names,
     share_filled,
@@ -29,6 +30,14 @@ _NOT_TIME_NAME = re.compile(
     "sec|min(ute)?s?$|duration|elapsed|responsetime|travel|turnout|(id|number|no)$"
 )
 _BARE_STAMP = r"^(1\d{9}(\d{3})?|[34]\d{4}[.,]\d+|(20\d{6}|\d{4}20\d\d)\d{4}(\d\d)?)$"
+_STEP_NAMES = (
+    names.DISPATCH,
+    names.EN_ROUTE,
+    names.UNIT_ARRIVAL,
+    names.TRANSPORT,
+    names.AT_HOSPITAL,
+    names.AVAILABLE,
+)
 _LAST_CALL_RANK = 2  # up to here, `names.CALL_TIME` names the call and not a step in handling it
 _PARTS = {
     "year": "year|yr|yyyy",
@@ -80,7 +89,7 @@ class TimeColumns:
             return
         named = _TIME_NAME.search(letters) and not _NOT_TIME_NAME.search(letters)
         epoch = not self.sheet.headed and matches(cells, _BARE_STAMP).mean() > 0.8
-        if numeric and not (named or epoch):
+        if numeric and not (named or epoch or _holds_step_stamps(name, cells)):
             return
         parsed = parse_times(cells)
         if parsed.dated.sum() >= filled / 2:
@@ -236,6 +245,15 @@ def _date_score(cells: Cells) -> tuple[bool, bool, int]:
     """Greatest for the one of two columns that has the date, if both seem to have one."""
     parsed = parse_times(cells[:: max(1, len(cells) // 1000)])
     return parsed.dated.any(), not np.nan_to_num(parsed.clock_s).any(), _count_days(parsed)
+
+
+def _holds_step_stamps(name: str, cells: Cells) -> bool:
+    """Whether a column such as `En Route` holds Unix times or Excel's serial days."""
+    return (
+        any(names.rank(name, step) is not None for step in _STEP_NAMES)
+        and not _NOT_TIME_NAME.search(names.letters(name))
+        and bool(matches(filled_cells(cells), _BARE_STAMP).mean() > 0.8)
+    )
 
 
 def _has_fixed_hour(parsed: ParsedTimes) -> bool:

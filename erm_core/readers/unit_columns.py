@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from erm_core import limits
 from erm_core.arrays import Ints
@@ -56,11 +57,11 @@ def choose_unit(sheet: Sheet, options: ReadOptions, notes: list[str]) -> str | N
     """The column that names one unit in each row, if any does."""
     if options.unit is not None:
         stated = sheet.stated(options.unit, "unit")
-        if stated and (fault := _why_not_units(sheet.sample[stated])):
+        if stated and (fault := _why_not_units(_unit_cells(sheet.sample, stated))):
             raise sheet.unclear(f"{stated!r} {fault}. Which column names the unit?", "unit")
         return stated
     for name in names.ranked(sheet.sample, names.UNIT):
-        cells = sheet.sample[name]
+        cells = _unit_cells(sheet.sample, name)
         if share_filled(cells) <= 0.5 or matches(cells, _APARTMENT).mean() > 0.2:
             continue
         if not (fault := _why_not_units(cells)):
@@ -93,7 +94,8 @@ def read_units(sheet: Sheet, column: str, type_column: str | None, notes: list[s
 
     A cell that holds an address, a remark or a person's name counts as naming no unit.
     """
-    values, at = distinct_values(sheet.cells[column])
+    columns = dict(zip(sheet.cells.column_names, sheet.cells.columns, strict=True))
+    values, at = distinct_values(_unit_cells(columns, column))
     limits.check_limit(
         len(values),
         limits.MAX_UNIT_NAMES,
@@ -142,6 +144,16 @@ def spell_units(values: Cells) -> list[str]:
         name = "" if refused else re.sub(r"^(\d+)\.0$", r"\1", without_remark(tidy_text(value)))
         spellings.append("" if may_name_person(name) else name)
     return spellings
+
+
+def _unit_cells(columns: dict[str, Cells], name: str) -> Cells:
+    """The cells of the column `name`. Where one of NERIS's is empty, its other column fills in."""
+    cells = columns[name]
+    if re.search(names.NERIS_UNIT, names.letters(name)):
+        for other in columns:
+            if other != name and re.search(names.NERIS_UNIT, names.letters(other)):
+                cells = pc.if_else(is_blank(cells), columns[other], cells)
+    return cells
 
 
 def _why_not_units(sample: Cells) -> str | None:

@@ -31,6 +31,7 @@ _TRADE_WORD = re.compile(f"({'|'.join(words for words, _ in _TYPES.values())}|{_
 _TITLE_AND_NAME = re.compile(r"(?i)\b(capt|captain|lt|lieutenant|ff|mrs?|ms|dr)\.? [^\W\d]{2}")
 _REMARK = re.compile(r"(?<=\d)([A-Za-z]?)\s*([(,;:/]|\s-\s)\s*[^\W\d]{2}.*")
 _WORD = re.compile(r"[^\W\d_]+")
+_NERIS_ID = re.compile(r"[A-Z]{2}\d{8}S\d{3}U\d{3}")  # a department, a station and a unit
 _FILLERS = {"or", "and", "unit", "units", "company", "companies", "fire"}
 LONGEST_ABBREVIATION = 3
 
@@ -70,6 +71,8 @@ def infer_unit_type(name: str) -> str:
     """
     if kind := type_in_words(name):
         return kind
+    if _NERIS_ID.fullmatch(name):
+        return UNKNOWN_TYPE
     before_number = re.search(r"([^\W\d_]+)[\s#._-]*\d", name)
     words = [before_number[1]] if before_number else _WORD.findall(name)
     if not words:
@@ -90,10 +93,12 @@ def without_remark(name: str) -> str:
 
 def split_units(text: str) -> list[str]:
     """The units in one cell of a roster, as three for `E9, L4 & M31` or `E9 L4 M31`."""
-    text = re.sub(r"\s*\(.*?\)", "", text)
+    text = re.sub(r" ?\([^()]*\)", "", text)
+    if text.startswith("[") and text.endswith("]"):  # a list, as JSON or Python writes it
+        text = re.sub(r"[\"']", "", text[1:-1])
     if not re.search(r"[^\W_]", text):
         return []
-    if re.fullmatch(r"([^\W\d_]+-?\d+\w?\s+)+[^\W\d_]+-?\d+\w?", text):
+    if all(re.fullmatch(r"[^\W\d_]+-?\d+\w?", word) for word in text.split()):
         return text.split()
     parts = [part.strip() for part in re.split(r"[,;|/&+]| and ", text) if part.strip()]
     if all(re.search(r"\d", part) for part in parts):

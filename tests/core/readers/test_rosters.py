@@ -1,5 +1,7 @@
 """Rosters in the shapes that departments keep them in. All are invented."""
 
+import json
+
 import pytest
 
 from erm_core.errors import InputError
@@ -103,6 +105,7 @@ def test_hours_on_duty_are_read_from_any_clock():
     [
         ("Station,Engine\n1,1\n2,-1", "row 3 has '-1' in 'Engine'"),
         ("Station,Engine\n1,1\n2,1.5", "row 3 has '1.5'"),
+        ("Station,Engine\n1,1\n2,about 2", "row 3 has 'about 2'"),
         ("Station,Engine\n1,1\n2,1\n3,400", "row 4 has '400'"),
         ("Station,Type,Count\n1,Engine,900\n2,Engine,900", "units"),
         ("Station,Engine\n1,0\n2,", "no row can be used"),
@@ -132,3 +135,59 @@ def test_a_list_of_stations_or_of_people_is_not_a_roster():
     for text in ("Name,lat,lon\nStation 1,40,-89", "Name,Station\nAnn Smith,1\nBo Jones,2"):
         with pytest.raises(AmbiguousInput):
             read(text)
+
+
+@pytest.mark.parametrize(
+    "stations",
+    [
+        [{"station": 1, "units": ["E1", "M1"]}, {"station": 2, "units": ["E2"]}],
+        [
+            {"station": 1, "units": [{"name": "E1"}, {"name": "M1"}]},
+            {"station": 2, "units": [{"name": "E2"}]},
+        ],
+        [  # as NERIS registers a department
+            {
+                "station_id": "1",
+                "units": [
+                    {"type": "ENGINE_STRUCT", "staffing": 4, "cad_designation_1": "E1"},
+                    {"type": "ALS_AMB", "staffing": 2, "cad_designation_1": "M1"},
+                ],
+            },
+            {"station_id": "2", "units": [{"type": "ENGINE_STRUCT", "cad_designation_1": "E2"}]},
+        ],
+    ],
+)
+def test_every_unit_that_a_json_station_lists_is_read(stations):
+    expected = [("E1", "engine", "1"), ("M1", "medic", "1"), ("E2", "engine", "2")]
+    assert units(json.dumps({"stations": stations})) == expected
+
+
+@pytest.mark.parametrize(
+    ("heading", "listed"),
+    [("Units", ", ".join), ("Engines", ", ".join), ("Units", " ".join)],
+)
+def test_a_long_list_of_units_in_one_cell_is_read_to_its_end(heading, listed):
+    names = [f"E{number}" for number in range(100, 140)]
+    assert [row[0] for row in units(f'Station,{heading}\n1,"{listed(names)}"\n2,')] == names
+
+
+def test_comment_lines_above_a_roster_of_two_columns_are_skipped():
+    assert units("# Source: records\nStation,Units\n1,E1\n2,E2")[1] == ("E2", "engine", "2")
+
+
+def test_hours_that_a_spreadsheet_saved_as_shares_of_a_day_are_hours():
+    text = "unit,station,Shift Start,Shift End\nM1,1,0.3125,0.75\nM2,1,,"
+    assert [row[3:] for row in units(text)] == [(7.5, 18), (0, 24)]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Unit,Station,Hours\nM1,1,0700-1900\nM2,2,", "'Hours' was not read"),
+        ("Station,Unit\n1,E1\n,M1\n2,E2\n,M2", "If cells were merged"),
+    ],
+)
+def test_what_may_have_been_lost_is_warned_of(text, warning):
+    first = read(text).notes[0]
+    assert first.startswith("Check: ")
+    assert warning in first

@@ -1,6 +1,7 @@
 """Exports with a row for each unit sent, and their priorities. All are invented."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -71,6 +72,33 @@ def test_each_units_times_are_read_under_the_names_of_each_kind_of_export(header
     reading = read(export(header=HEADERS[header]))
     np.testing.assert_equal(runs_of(reading), RUNS)
     np.testing.assert_equal(reading.table["response_s"].to_numpy(), [NAN, 300])
+
+
+@pytest.mark.parametrize("day_s", [86400, 1])
+def test_each_units_times_may_be_serial_days_or_unix_times(day_s):
+    midnight = 44269 if day_s > 1 else 1615698000  # 14 March 2021, in daylight time
+
+    def as_number(found):
+        hours, minutes, seconds = map(int, found.groups())
+        return str(midnight + (3600 * hours + 60 * minutes + seconds) / day_s).removesuffix(".0")
+
+    text = re.sub(r"2021-03-14 (\d+):(\d+):(\d+)", as_number, export())
+    np.testing.assert_equal(runs_of(read(text)), RUNS)
+
+
+@pytest.mark.parametrize(
+    "columns", ["unit_id_linked,unit_id_reported", "unit_neris_id,reported_unit_id"]
+)
+def test_neris_names_each_unit_in_either_of_two_columns(columns):
+    rows = [(row[0], *(("", row[1]) if row[1] == "E9" else (row[1], "")), *row[3:]) for row in ROWS]
+    header = HEADERS["NERIS"].replace("unit_id_reported,unit_type", columns)
+    np.testing.assert_equal(runs_of(read(export(rows, header))), RUNS)
+
+
+def test_a_neris_determinant_gives_the_priority_and_a_neris_id_no_type():
+    header = HEADERS["NERIS"].replace("unit_type", "dispatch_determinate_code")
+    reading = read(export([("B", "FD17000001S001U001", "17-D-5", *ROWS[0][3:])], header))
+    assert (reading.dispatches.priority_names, reading.dispatches.unit_types) == (("D",), ("unit",))
 
 
 def test_the_units_nested_in_a_neris_record_each_have_a_run():
