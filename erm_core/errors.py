@@ -1,6 +1,6 @@
 """The one error that users are meant to see, and validation that raises it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -31,7 +31,10 @@ def validate(model: type[Model], data: Any, source: str) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        problems = [_describe(problem) for problem in error.errors()[:5]]
+        found = error.errors()
+        # A list whose only entries are faulty is also reported as too short, which it is not.
+        own = [p for p in found[:6] if p["type"] != "too_short" or not _holds_fault(p, found)]
+        problems = [_describe(problem) for problem in own[:5]]
         raise InputError(f"{source}: {'; '.join(problems)}") from None
 
 
@@ -43,11 +46,19 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     return f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
 
 
+def _holds_fault(problem: Any, others: list[Any]) -> bool:
+    depth = len(problem["loc"])
+    return any(len(p["loc"]) > depth and p["loc"][:depth] == problem["loc"] for p in others)
+
+
 def _describe(problem: Any) -> str:
     key = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in problem["loc"])[1:]
     if problem["type"] == "extra_forbidden":
         return f"{key} is not a known key; check its spelling or remove it"
     if problem["type"] == "missing":
         return f"{key} is missing; add it"
+    if problem["type"] == "too_long" and isinstance(entries := problem["input"], Sized):
+        most = problem["ctx"]["max_length"]
+        return f"{key} has {len(entries):,} entries, over the limit of {most:,}; remove some"
     message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
     return f"{key} {message}, not {str(problem['input'])[:60]}" if key else message

@@ -53,11 +53,22 @@ def read_features(reply: Any, is_wanted: Callable[[Tags], bool]) -> dict[Element
         return _enclose([trace(w if "geometry" in w else look_up("way", w["ref"])) for w in ways])
 
     features = {
-        key: Feature(element["tags"], make_shape(element))
-        for key, element in elements.items()
-        if "tags" in element and is_wanted(element["tags"])
+        (str(kind), int(number)): Feature(tags, make_shape(element))
+        for (kind, number), element in elements.items()
+        if "tags" in element and is_wanted(tags := _read_tags(element))
     }
+    check_degrees([feature.shape for feature in features.values()])
     return {key: feature for key, feature in features.items() if not feature.shape.is_empty}
+
+
+def check_degrees(shapes: Any) -> None:
+    """Raise a `ValueError` if any point of these shapes is not on the earth."""
+    if not (abs(shapely.get_coordinates(shapes)) <= (180, 90)).all():
+        raise ValueError("A point is not in degrees.")
+
+
+def _read_tags(element: Any) -> Tags:
+    return {key: str(value) for key, value in element["tags"].items() if value is not None}
 
 
 def _enclose(lines: list[Any]) -> Any:

@@ -8,7 +8,9 @@ import shapely
 
 from erm_core.city.projection import Projection
 from erm_core.errors import InputError
+from erm_core.osm.elements import check_degrees
 from erm_core.osm.services import NOMINATIM, fetch
+from erm_core.readers.sheet import tidy_text
 
 MOST_MATCHES = 10
 LONGEST_NAME = 200
@@ -93,15 +95,21 @@ def _read_matches(name: str, results: Any) -> list[Match]:
         if (boundary := _read_boundary(result)) is None:
             continue
         if not any(_is_same_outline(boundary, match.boundary) for match in matches):
-            kind = str(result.get("addresstype") or "")
-            matches.append(Match(str(result.get("display_name") or name), kind, boundary))
+            kind = _read_text(result, "addresstype")
+            matches.append(Match(_read_text(result, "display_name") or name, kind, boundary))
     if not matches:
         raise InputError(
             f"OpenStreetMap has no boundary for {name!r}: the best match, "
-            f"{results[0].get('display_name', name)}, is not a city's or a county's outline. Try "
-            "the county's name, or give a boundary file."
+            f"{_read_text(results[0], 'display_name') or name}, is not a city's or a county's "
+            "outline. Try the county's name, or give a boundary file."
         )
     return matches
+
+
+def _read_text(result: dict[str, Any], key: str) -> str:
+    """Anyone may edit a name, so it is cut short, and loses control codes and half characters."""
+    text = str(result.get(key) or "")[: 2 * LONGEST_NAME]
+    return tidy_text(text.encode(errors="replace").decode())
 
 
 def _read_boundary(result: dict[str, Any]) -> Any:
@@ -111,6 +119,7 @@ def _read_boundary(result: dict[str, Any]) -> Any:
     if not is_place or outline.get("type") not in ("Polygon", "MultiPolygon"):
         return None
     shape = shapely.geometry.shape(outline)
+    check_degrees(shape)
     parts = shapely.get_parts(shapely.make_valid(shape, method="structure", keep_collapsed=False))
     if not shapely.area(parts).sum() > 0:
         return None

@@ -7,6 +7,7 @@ marks as cut off, and picks one of several matches without saying so.
 
 import gzip
 import hashlib
+import io
 import json
 import os
 import socket
@@ -21,12 +22,12 @@ from typing import Any, NamedTuple, TypeVar
 from urllib.parse import urlsplit
 
 import platformdirs
+from shapely.errors import ShapelyError
 
 from erm_core.errors import InputError
 from erm_core.files import APP_NAME, write_atomically
 
 CACHE_DAYS = 30
-MAX_REPLY_BYTES = 500 * 2**20
 RETRY_AFTER_S = 30  # the pause before the one retry, unless the server asks for a shorter one
 TOO_MANY_REQUESTS, GATEWAY_TIMEOUT = 429, 504
 
@@ -43,6 +44,7 @@ class Service(NamedTuple):
     default_url: str
     default_timeout_s: int
     retries: int  # after a reply that says that the server is busy
+    most_mb: int  # of one reply, unpacked
 
     @property
     def url(self) -> str:
@@ -73,9 +75,16 @@ class Service(NamedTuple):
 
 
 NOMINATIM = Service(
-    "Nominatim", "ERM_NOMINATIM_URL", "https://nominatim.openstreetmap.org/", 30, retries=0
+    "Nominatim",
+    "ERM_NOMINATIM_URL",
+    "https://nominatim.openstreetmap.org/",
+    30,
+    retries=0,
+    most_mb=50,
 )
-OVERPASS = Service("Overpass", "ERM_OVERPASS_URL", "https://overpass-api.de/api", 180, retries=1)
+OVERPASS = Service(
+    "Overpass", "ERM_OVERPASS_URL", "https://overpass-api.de/api", 180, retries=1, most_mb=500
+)
 
 
 class _Reply(Exception):
@@ -145,6 +154,8 @@ def _parse(service: Service, content: bytes, parse: Callable[[Any], Result]) -> 
         reply = json.loads(content)
     except (ValueError, RecursionError):
         raise service.error("sent a reply that is cut off, or is not JSON. Try again.") from None
+    except MemoryError:
+        raise service.error("sent more than memory can hold. Choose a smaller place.") from None
     # Overpass reports a query that it gave up in a remark, after the elements found until then.
     remark = str(reply.get("remark", "")) if isinstance(reply, dict) else ""
     if "error" in remark.lower():
@@ -155,7 +166,7 @@ def _parse(service: Service, content: bytes, parse: Callable[[Any], Result]) -> 
         return parse(reply)
     except InputError:
         raise
-    except (LookupError, TypeError, ValueError, AttributeError):
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, ShapelyError):
         raise service.error(
             f"sent a reply of an unknown form. Check {service.variable}, or try again later."
         ) from None
@@ -194,18 +205,25 @@ def _request(service: Service, send: Callable[[Any], object]) -> _Reply:
 
     timeout_s = service.timeout_s
 
+    def check_size(size: int) -> None:
+        if size > service.most_mb * 2**20:
+            raise service.error(
+                f"sent more than the limit of {service.most_mb} MB. Choose a smaller place."
+            )
+
     def take_reply(response: Any, **_: Any) -> None:
-        if response.is_redirect:
-            return
-        content, deadline = bytearray(), time.monotonic() + timeout_s
+        content, deadline = io.BytesIO(), time.monotonic() + timeout_s
         with response:
+            if response.is_redirect:  # closed unread, since Requests would read it without limit
+                return
+            check_size(response.raw.length_remaining or 0)
             while chunk := response.raw.read1(2**20, decode_content=True):
-                content += chunk
+                check_size(content.tell() + len(chunk))
+                content.write(chunk)
                 if time.monotonic() > deadline:
                     raise requests.Timeout
-                if len(content) > MAX_REPLY_BYTES:
-                    raise service.error("sent too much to hold. Choose a smaller place.")
-        raise _Reply(response.status_code, bytes(content), response.headers.get("Retry-After", ""))
+        retry_after = response.headers.get("Retry-After", "")[:9]
+        raise _Reply(response.status_code, content.getvalue(), retry_after)
 
     try:
         with _one_request_at_a_time, _configure(osmnx.settings, service, take_reply):

@@ -19,6 +19,7 @@ from erm_core.scenario import Scenario
 from erm_core.simulation.call_shares import share_calls
 
 NO_HOME = -1
+MOST_QUEUES = 1_000  # every dispatch looks through them all
 
 Entry = TypeVar("Entry", UnitType, CallType)
 
@@ -206,6 +207,10 @@ def _find_home(unit: RosterUnit, city: City) -> int:
 
 
 def _check_needs(scenario: Scenario, units_by_type: Counter[str], notes: list[str]) -> None:
+    calls = scenario.call_types.values()
+    queues = {(call.priority, frozenset(need)) for call in calls for need in call.send or ()}
+    what = "call_types, different needs (each is a priority and the types of unit that will do)"
+    limits.check_limit(len(queues), MOST_QUEUES, what, "Use fewer priorities or fewer choices.")
     for name, call in scenario.call_types.items():
         for need, wanted in Counter(map(frozenset, call.send or ())).items():
             types, count = sorted(need), sum(units_by_type[each] for each in need)
@@ -219,6 +224,6 @@ def _check_needs(scenario: Scenario, units_by_type: Counter[str], notes: list[st
                     f"{name} needs {wanted} units of type {' or '.join(types)}, and the roster has "
                     f"{count}. The rest of its needs wait until a unit clears."
                 )
-    listed = {each for call in scenario.call_types.values() for n in call.send or () for each in n}
+    listed = {each for _, need in queues for each in need}
     if absent := sorted((listed | set(scenario.unit_types)) - set(units_by_type)):
         notes.append(f"The roster has no unit of these types: {', '.join(absent)}.")
