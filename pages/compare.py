@@ -7,7 +7,7 @@ from erm_app.report.button import offer_report
 from erm_app.shell import frame, planner_choice
 from erm_app.shell.runs import run_with_progress
 from erm_app.shell.waiting import show_question
-from erm_app.ui.text import verdict
+from erm_app.ui.verdict import verdict
 
 with frame.page("Compare") as world:
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -69,7 +69,7 @@ def _check_folder(out: Path, recorded_calls: str | None) -> None:
 
 def _show(comparison: "Comparison") -> None:
     from erm_app.ui.tables import AWAY, COSTS, MOST_MOVES, describe_summary, summary_table
-    from erm_app.ui.text import verdict
+    from erm_app.ui.verdict import verdict
     from erm_core.analysis.assumptions import assumption_note
 
     world, table = comparison.world, summary_table(comparison)

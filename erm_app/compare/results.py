@@ -29,7 +29,8 @@ from erm_app.ui.tables import (
     transfer_table,
     workload_table,
 )
-from erm_app.ui.text import RANGES, describe_scope, plain, planner_title, verdict_paragraphs
+from erm_app.ui.text import RANGES, describe_scope, plain, planner_title
+from erm_app.ui.verdict import split_verdict
 from erm_app.ui.when import describe_basis, describe_calls, describe_records
 from erm_core.analysis.assumptions import list_assumed
 from erm_core.analysis.breakdown import gaps_by_cell
@@ -42,7 +43,7 @@ DECISION_TIME = "Decision time is the computer's average time for one plan."
 
 def show_answer(comparison: Comparison, beside: Callable[[Comparison], None]) -> None:
     """Show the verdict, its chart and the summary table. `beside` draws a button by the verdict."""
-    headline, *details = verdict_paragraphs(comparison)
+    headline, *details = split_verdict(comparison)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"#### {plain(headline)}", anchors=False, width="stretch")
         beside(comparison)

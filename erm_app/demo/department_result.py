@@ -4,17 +4,9 @@ from typing import Any
 
 from erm_app.demo.days import MOVE_UP, ORDINARY
 from erm_app.demo.department_days import FIRE
+from erm_app.ui.crew_cost import describe_extra_cost, share_away
 from erm_app.ui.tables import MISSING, show_share
-from erm_app.ui.text import (
-    RANGES,
-    TODAY,
-    clock_time,
-    describe_extra_cost,
-    describe_size,
-    describe_span,
-    name_calls,
-    share_away,
-)
+from erm_app.ui.text import RANGES, TODAY, clock_time, describe_size, describe_span, name_calls
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.response_groups import (
     ResponseGroup,

@@ -3,14 +3,8 @@
 from typing import Any
 
 from erm_app.demo.days import FIXED, MOVE_UP, ORDINARY, PLANNERS, chapter_title
-from erm_app.ui.text import (
-    RANGES,
-    amount,
-    clock_time,
-    describe_span,
-    extra_miles,
-    planner_title,
-)
+from erm_app.ui.crew_cost import extra_miles
+from erm_app.ui.text import RANGES, amount, clock_time, describe_span, planner_title
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.paired import Difference
 

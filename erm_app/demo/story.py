@@ -12,13 +12,9 @@ from erm_app.replay.columns import Payload
 from erm_app.replay.payload import make_payload
 from erm_app.shell.presets import DEPARTMENT_PRESETS, PRESETS, REPLICATIONS
 from erm_app.ui.maps.still import SIDE, demand_map, to_picture
-from erm_app.ui.text import (
-    RANGES,
-    amount,
-    counted,
-    split_verdict,
-)
-from erm_core.analysis.assumptions import assumption_note
+from erm_app.ui.text import RANGES, amount, counted
+from erm_app.ui.verdict import split_verdict
+from erm_core.analysis.assumptions import assumption_note, list_assumed
 from erm_core.analysis.comparison import Comparison
 from erm_core.city.model import City
 from erm_core.clock import HOUR_S
@@ -32,6 +28,7 @@ from erm_core.simulation.world import World, make_world
 Step = dict[str, Any]
 
 CITY, RESULT = "The city", "The result"
+ASSUMED = "Some figures are assumed, and the last slide names them."
 WAITING = "Still simulating. The story goes on by itself in a moment."
 
 
@@ -124,12 +121,12 @@ class Story:
             }
             for caption, first, last, place in scenes
         ]
-        caption, notes = None, [assumption_note(world) or RANGES, "Below: day 1 alone."]
+        caption, notes = None, [ASSUMED if list_assumed(world) else RANGES, "Below: day 1 alone."]
         if day in self.pooled:
-            answer, cost = split_verdict(self.pooled[day], MOVE_UP)
+            answer, cost, _, cautions = split_verdict(self.pooled[day], MOVE_UP)
             if day == FIRE:
                 answer, cost = describe_fire(self.pooled[day]), f"All day: {answer} {cost}"
-            caption, notes = f"Over all {repeats} days: {answer}", [cost, *notes]
+            caption, notes = f"Over all {repeats} days: {answer}", [cost, cautions, *notes]
         closing = {
             "caption": caption,
             "aside": " ".join(filter(None, notes)),

@@ -2,7 +2,8 @@
 
 import math
 
-from erm_app.ui.text import amount, clock_time, counted, describe_cost, describe_span, planner_title
+from erm_app.ui.crew_cost import describe_cost
+from erm_app.ui.text import amount, clock_time, counted, describe_span, is_unclear, planner_title
 from erm_core.analysis.fleet import FleetCurves
 from erm_core.analysis.metrics import PlannerFigures
 from erm_core.analysis.paired import Difference, mean_difference
@@ -16,7 +17,7 @@ def describe_gain_in_units(curves: FleetCurves, name: str) -> str:
     comparison, units = curves.at_scenario_size, curves.units
     title, other = (planner_title(comparison, planner) for planner in (name, comparison.baseline))
     gap, cost = comparison.differences(name)["mean_response_s"], describe_cost(comparison, name)
-    if not gap.estimate or (gap.low is not None and not gap.is_clear):
+    if is_unclear(gap):
         return f"With {units} units, {title} shows no clear difference from {other}, {cost}."
     size, sooner = curves.matching_size(name), gap.estimate < 0
     edge = curves.sizes[-1 if sooner else 0]
@@ -142,7 +143,7 @@ def describe_effect(
 
 def describe_gap(gap: Difference, where: str) -> str:
     """Return a phrase such as "makes responses 40 s slower on average (31 to 49 s)"."""
-    if not gap.estimate or (gap.low is not None and not gap.is_clear):
+    if is_unclear(gap):
         effect = "makes no clear difference"
     else:
         way = "faster" if gap.estimate < 0 else "slower"

@@ -25,13 +25,8 @@ from erm_app.ui.markup import render
 from erm_app.ui.player.modules import import_map, module_name
 from erm_app.ui.standards.printed import print_covers
 from erm_app.ui.tables import MISSING, blank_repeats, describe_summary, summary_table
-from erm_app.ui.text import (
-    describe_scope,
-    planner_title,
-    rank_challengers,
-    verdict,
-    verdict_paragraphs,
-)
+from erm_app.ui.text import describe_scope, planner_title
+from erm_app.ui.verdict import rank_challengers, split_verdict, verdict
 from erm_app.ui.when import date_name, describe_calls, describe_records, describe_scenario
 from erm_core.analysis.assumptions import assumption_note
 from erm_core.analysis.breakdown import gaps_by_cell, mean_over_time
@@ -66,7 +61,7 @@ def make_report(
         shown, replay = privacy.hide_outline(shown), privacy.hide_outline(replay)
     # Repeats of recorded calls are the same calls again.
     min_calls = MIN_CALLS_PER_FIGURE * world.scenario.replications if hides_places else 0
-    headline, *details = verdict_paragraphs(shown)
+    headline, *details = split_verdict(shown)
     page = render(
         "report/static/report.html",
         city=world.city.title,

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from erm_app.ui.text import clock_time, computing_time, name_calls, planner_title, share_away
+from erm_app.ui.crew_cost import share_away
+from erm_app.ui.text import clock_time, computing_time, name_calls, planner_title
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.paired import Difference
 from erm_core.analysis.regions import list_transfers

@@ -1,14 +1,11 @@
-"""Words for people: times, escaped text, and the answer in one sentence."""
+"""Words for people: times, amounts, differences, names and escaped text."""
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
 
 from erm_core.analysis.comparison import Comparison
-from erm_core.analysis.metrics import PlannerFigures
-from erm_core.analysis.paired import Difference, widen_for_best_of
-from erm_core.analysis.response_groups import ResponseGroup, group_by_priority, leading_group
+from erm_core.analysis.paired import Difference
+from erm_core.analysis.response_groups import ResponseGroup
 from erm_core.city.model import City
 from erm_core.planners.home import Home
 from erm_core.planners.registry import find_planner
@@ -17,8 +14,6 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, :emoji: and arrows are found after escapes are undone, so an invisible joiner splits them.
 _LATE_SYNTAX = re.compile(r":(?=\S)|@(?=\S)|(?<=www)(?=\.)|[-<>](?=[-=>])|~(?==)", re.IGNORECASE)
 _JOINER = "\u2060"
-NOTABLE_MILES = 3
-NOTABLE_SHARE = 0.05
 RANGES = "Ranges show how far chance could move a figure (95% confidence)."
 TODAY = "today's deployment"  # the planner `home`, within a sentence
 NO_CALLS = "No call came in during this scenario, so there is nothing to compare."
@@ -90,112 +85,9 @@ def describe_scope(comparison: Comparison) -> str:
     return "Times are to the first unit to arrive, at calls of every priority."
 
 
-def rank_challengers(comparison: Comparison) -> list[str]:
-    """The planners but the baseline, fastest first: for a department, to its most urgent calls."""
-    names = list(comparison.figures)[1:]
-    if comparison.world.briefing.department is None or not len(comparison.calls):
-        return sorted(names, key=lambda name: comparison.figures[name]["mean_response_s"] or 0)
-    times_s = leading_group(comparison).times_s
-    return sorted(names, key=lambda name: times_s[name].mean())
-
-
-def verdict(comparison: Comparison, name: str | None = None) -> str:
-    """How planner `name` (by default the fastest challenger) does against the baseline.
-
-    The fastest of several is likely to have been a little lucky, so its range is widened. For a
-    department, it leads with the most urgent calls, and then tells of the others and of the cost.
-    """
-    return " ".join(verdict_paragraphs(comparison, name))
-
-
-def split_verdict(comparison: Comparison, name: str | None = None) -> tuple[str, str]:
-    """`verdict` as its headline and all the rest, which is empty with no roster."""
-    headline, *rest = verdict_paragraphs(comparison, name)
-    return headline, " ".join(rest)
-
-
-def verdict_paragraphs(comparison: Comparison, name: str | None = None) -> list[str]:
-    """`verdict` in paragraphs: the headline and, for a department, the cost and the other calls.
-
-    Every clear loss is in the headline.
-    """
-    baseline = comparison.baseline
-    if not comparison.figures[baseline]["calls"]:
-        return [NO_CALLS]
-    rivals = [name] if name else rank_challengers(comparison) or [baseline]
-    name, cost = rivals[0], describe_cost(comparison, rivals[0])
-    lead = None if comparison.world.briefing.department is None else leading_group(comparison)
-    calls = name_calls(lead) if lead else "calls"
-    title, other = planner_title(comparison, name), planner_in_sentence(comparison, baseline)
-    if name == baseline:
-        figures = lead.figures(name) if lead else comparison.figures[name]
-        mean, p90 = (clock_time(figures[f"{key}_response_s"] or 0) for key in ("mean", "p90"))
-        text = f"reaches {calls} in {mean} on average, and 90% within {p90}, {cost}."
-        return [f"{other[0].upper()}{other[1:]} {text}"]
-
-    gap = (lead or comparison).differences(name)["mean_response_s"]
-    gap = widen_for_best_of(gap, len(rivals), lead.blocks if lead else len(set(comparison.blocks)))
-    span = describe_span(gap)
-    if len(rivals) > 1 and gap.margin:
-        span += f", allowing for picking the best of {len(rivals)}"
-    if not gap.estimate or (gap.low is not None and not gap.is_clear):
-        on = f" on {calls}" if lead and lead.priority else ""
-        text = f"{title} shows no clear difference from {other}{on} ({span})"
-    else:
-        text = f"{title} reaches {calls} {describe_size(gap)} on average than {other} ({span})"
-    if lead is None:
-        return [f"{text}, {cost}."]
-    losses, others = _describe_other_calls(comparison, name, lead)
-    headline = f"{text}. {losses}".rstrip()
-    return list(filter(None, [headline, _describe_crew_cost(comparison, name), " ".join(others)]))
-
-
-def _describe_other_calls(
-    comparison: Comparison, name: str, lead: ResponseGroup
-) -> tuple[str, list[str]]:
-    """Return a sentence on a planner's clear losses (or ""), and sentences on the rest.
-
-    It looks at each priority's first arrival and full response, on average, at the 90th percentile
-    and against the target, but for the average of `lead`. A loss in the average that chance could
-    explain is named too.
-    """
-    groups = group_by_priority(comparison)
-    firsts = [group for group in groups if not group.is_full]
-    losses, gains, possible, unjudged = [], [], [], []
-    for group in groups:
-        calls = name_calls(group) if len(firsts) > 1 else "calls"
-        what = f"the full response to {calls}" if group.is_full else calls
-        if group.is_sparse:
-            unjudged.append(what)
-            continue
-        gaps = group.differences(name)
-        mean, p90 = gaps["mean_response_s"], gaps["p90_response_s"]
-        within = gaps["share_within_target"]
-        is_lead = not group.is_full and lead.priority in (None, group.priority)
-        change = f"{what} by {amount(mean.estimate)} s ({describe_span(mean)})"
-        if mean.estimate > 0 and (mean.is_clear or mean.low is None):
-            losses += [] if is_lead else [change]
-        elif p90.estimate > 0 and p90.is_clear:
-            size = f"{amount(p90.estimate)} s at the 90th percentile"
-            losses.append(f"{what} by {size} ({describe_span(p90)})")
-        elif within.estimate < 0 and within.is_clear and not group.is_full:
-            size, target_s = amount(100 * within.estimate), comparison.world.briefing.target_s
-            losses.append(f"some {what} past {clock_time(target_s)} ({size} more in 100)")
-        elif mean.estimate > 0 and not is_lead:
-            possible.append(what)
-        elif mean.is_clear and not is_lead:
-            gains.append(change)
-    sentences = []
-    if gains:
-        sentences.append(f"It speeds {join_words(gains)}.")
-    if possible:
-        sentences.append(f"It may slow {join_words(possible)}, though that could be chance.")
-    if unjudged:
-        sentences.append(f"Too few were recorded to judge {join_words(unjudged)}.")
-    others = ["other priority"] * (len(firsts) > 1) + ["full response"] * (firsts != groups)
-    if others and not (losses or possible or unjudged or len(gains) == len(groups) - 1):
-        sentences.append(f"No {' and no '.join(others)} shows a loss.")
-    return f"It slows {join_words(losses)}." if losses else "", sentences
+def is_unclear(gap: Difference) -> bool:
+    """Whether to say "no clear difference". A run too short for an interval is taken as it is."""
+    return not gap.estimate or (gap.low is not None and not gap.is_clear)
 
 
 def describe_size(gap: Difference) -> str:
@@ -218,72 +110,6 @@ def describe_span(gap: Difference) -> str:
         return f"from {amount(gap.low)} s sooner to {amount(gap.high)} s later on average"
     near, far = sorted([gap.low, gap.high], key=abs)
     return f"{amount(near)} to {amount(far)} s"
-
-
-def describe_cost(comparison: Comparison, name: str) -> str:
-    """A planner's moves, and all the driving between calls that it adds to the baseline's.
-
-    For a department, also the most moves of one crew and the time away from home.
-    """
-    ours, theirs = comparison.figures[name], comparison.figures[comparison.baseline]
-    if name == comparison.baseline and ours["moves_per_unit_day"]:
-        miles = counted(ours["idle_miles_per_unit_day"] or 0, "idle mile")
-        return f"for {counted(ours['moves_per_unit_day'], 'move')} and {miles} per unit a day"
-    cost = describe_extra_cost(ours, theirs)
-    if comparison.world.briefing.department is None:
-        return cost
-    burdens = _list_burdens(comparison, name)
-    return f"{cost}, with {join_words(burdens)}" if burdens else cost
-
-
-def _describe_crew_cost(comparison: Comparison, name: str) -> str:
-    """Give a department's whole cost in a sentence, each part even where it is small."""
-    ours = comparison.figures[name]
-    extra = extra_miles(ours, comparison.figures[comparison.baseline])
-    moves = counted(made, "move") if (made := ours["moves_per_unit_day"]) else "no moves"
-    miles = counted(extra, "more mile" if extra >= 0 else "fewer mile")
-    parts = [f"{moves} and {miles} of driving per unit a day", *_list_burdens(comparison, name)]
-    return f"Cost to the crews: {'; '.join(parts)}."
-
-
-def _list_burdens(comparison: Comparison, name: str) -> list[str]:
-    """The most moves of one crew, and the time away from home, where there are any."""
-    crews, burdens = comparison.department_figures[name], []
-    if most := crews["most_moves_one_unit_day"]:
-        burdens.append(f"up to {counted(most, 'move')} in a day for one crew")
-    if away := share_away(crews):
-        by_type = {kind: share_away(own) or 0 for kind, own in crews["by_unit_type"].items()}
-        kind = max(by_type, key=by_type.__getitem__)
-        worst = f" ({amount(100 * by_type[kind])}% for {kind} units)"
-        is_uneven = by_type[kind] > away + NOTABLE_SHARE
-        burdens.append(f"{amount(100 * away)}% of free time away from home{worst * is_uneven}")
-    return burdens
-
-
-def share_away(figures: Mapping[str, Any]) -> float | None:
-    """The share of free time that is not at home, or None where no unit has a home."""
-    at_home = figures.get("share_at_home")
-    return None if at_home is None else round(1 - at_home, 9)
-
-
-def describe_extra_cost(ours: PlannerFigures, baseline: PlannerFigures) -> str:
-    """As "for 8 moves and 40 more miles of driving per unit a day".
-
-    The miles are all those driven between calls: a planner also adds miles when it sends a unit
-    from a call to a distant station, which is not a move.
-    """
-    extra = extra_miles(ours, baseline)
-    miles = f"{counted(extra, 'more mile' if extra >= 0 else 'fewer mile')} of driving"
-    if moves := ours["moves_per_unit_day"]:
-        return f"for {counted(moves, 'move')} and {miles} per unit a day"
-    if abs(extra) < NOTABLE_MILES:
-        return "with no moves"
-    return f"with no moves but {miles} per unit a day, back from calls"
-
-
-def extra_miles(ours: PlannerFigures, baseline: PlannerFigures) -> float:
-    """Idle miles per unit a day, less the baseline's."""
-    return (ours["idle_miles_per_unit_day"] or 0) - (baseline["idle_miles_per_unit_day"] or 0)
 
 
 def counted(value: float, noun: str) -> str:

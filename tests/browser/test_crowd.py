@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from erm_app.shell import state
 from erm_app.shell.planner_choice import DEFAULT_PLANNERS
-from erm_app.ui.text import verdict
+from erm_app.ui.verdict import verdict
 from erm_core import Scenario, compare
 from erm_core.city import library
 from tests.browser.driver import Visit

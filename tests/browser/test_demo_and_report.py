@@ -6,7 +6,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from erm_app.report.document import make_report
-from erm_app.ui.text import verdict
+from erm_app.ui.verdict import verdict
 from erm_core import save_city
 from erm_core.analysis.comparison import run_planners
 from tests.browser.driver import Visit, serve

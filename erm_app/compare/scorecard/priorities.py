@@ -7,7 +7,8 @@ from erm_app.compare.scorecard.section import (
     group_table,
     planner_titles,
 )
-from erm_app.ui.text import amount, planner_title, rank_challengers
+from erm_app.ui.text import amount, planner_title
+from erm_app.ui.verdict import rank_challengers
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.response_groups import (
     AFTER_S,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from erm_app.ui.tables import MISSING, show_gap
-from erm_app.ui.text import clock_time, describe_size, describe_span, planner_title
+from erm_app.ui.text import clock_time, describe_size, describe_span, is_unclear, planner_title
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.response_groups import ResponseGroup
 
@@ -59,6 +59,6 @@ def describe_change(group: ResponseGroup, name: str) -> str:
     if name == group.comparison.baseline:
         return f"{clock_time(group.figures(name)['mean_response_s'])} on average"
     gap = group.differences(name)["mean_response_s"]
-    if not gap.estimate or (gap.low is not None and not gap.is_clear):
+    if is_unclear(gap):
         return NO_DIFFERENCE
     return f"{describe_size(gap)} ({describe_span(gap)})"

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from erm_app.compare.scorecard.section import ScorecardSection, describe_change, planner_titles
+from erm_app.ui.crew_cost import share_away
 from erm_app.ui.tables import AWAY, COSTS, MISSING, show_gap, show_share
-from erm_app.ui.text import clock_time, share_away
+from erm_app.ui.text import clock_time
 from erm_core.analysis import scorecard
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.department_figures import free_and_home_s

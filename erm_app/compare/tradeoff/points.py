@@ -4,15 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from erm_app.ui.text import (
-    TODAY,
-    amount,
-    describe_extra_cost,
-    describe_span,
-    name_calls,
-    planner_title,
-    share_away,
-)
+from erm_app.ui.crew_cost import describe_extra_cost, share_away
+from erm_app.ui.text import TODAY, amount, describe_span, name_calls, planner_title
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.metrics import PlannerFigures
 from erm_core.analysis.paired import Difference, widen_for_best_of

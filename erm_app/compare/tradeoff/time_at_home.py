@@ -8,8 +8,9 @@ import plotly.graph_objects as go
 from erm_app.compare.tradeoff.points import BUDGETED_PLANNER, MEAN, is_gain, with_setting
 from erm_app.ui import colors
 from erm_app.ui.charts.base import new_figure
+from erm_app.ui.crew_cost import describe_extra_cost
 from erm_app.ui.tables import show_gap
-from erm_app.ui.text import TODAY, amount, describe_extra_cost, describe_span, name_calls
+from erm_app.ui.text import TODAY, amount, describe_span, name_calls
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.metrics import PlannerFigures
 from erm_core.analysis.paired import Difference, widen_for_best_of

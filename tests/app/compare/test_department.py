@@ -15,7 +15,7 @@ from erm_app.report.department import list_department_tables
 from erm_app.report.document import make_report
 from erm_app.ui.charts.base import split_panels
 from erm_app.ui.tables import summary_table
-from erm_app.ui.text import verdict_paragraphs
+from erm_app.ui.verdict import split_verdict
 from erm_core.analysis.comparison import Comparison, run_planners
 from erm_core.analysis.paired import Difference
 from erm_core.analysis.response_groups import group_around_spike
@@ -58,7 +58,7 @@ def section(comparison, title):
 
 def test_the_headline_leads_with_the_most_urgent_calls_and_names_the_loss_on_the_others():
     comparison = west_against_east((1, 6, URGENT), (3, 2, MINOR))
-    assert verdict_paragraphs(comparison) == [
+    assert [part for part in split_verdict(comparison) if part] == [
         "Move-up reaches priority 1 calls 120 s sooner on average than today's deployment "
         "(120 to 120 s). It slows priority 2 calls by 360 s (360 to 360 s).",
         # The medic drives 12 miles back, not 8, and is never home. The engine always is.
@@ -69,14 +69,14 @@ def test_the_headline_leads_with_the_most_urgent_calls_and_names_the_loss_on_the
 
 
 def test_a_slower_full_response_is_named_though_the_first_unit_is_no_later():
-    headline = verdict_paragraphs(west_against_east((1, 2, FIRE)))[0]
+    headline = split_verdict(west_against_east((1, 2, FIRE)))[0]
     assert "no clear difference" in headline
     assert headline.endswith("It slows the full response to calls by 360 s (360 to 360 s).")
 
 
 def test_calls_pushed_past_the_target_are_named_though_the_average_gains():
     rows = [(1 + k, 8, URGENT) for k in range(9)] + [(12, 0.5, URGENT)]
-    headline = verdict_paragraphs(west_against_east(*rows))[0]
+    headline = split_verdict(west_against_east(*rows))[0]
     assert "270 s sooner" in headline
     assert headline.endswith("It slows some calls past 8:59 (10 more in 100).")
 
@@ -210,5 +210,5 @@ def test_a_report_speaks_of_the_department_and_its_names_stay_text():
     comparison = run_planners(world, ["static-best"])
     page = make_report(comparison).decode()
     assert name not in page
-    for text in (*verdict_paragraphs(comparison), "Response plans", f"<td>{name}; medic</td>"):
+    for text in (*split_verdict(comparison), "Response plans", f"<td>{name}; medic</td>"):
         assert text in html.unescape(page)

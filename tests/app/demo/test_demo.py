@@ -10,7 +10,8 @@ from erm_app.demo.days import DAYS, PLANNERS
 from erm_app.demo.result import _describe_gains
 from erm_app.demo.story import Story
 from erm_app.shell.runs import run_quietly
-from erm_app.ui.text import clock_time, verdict
+from erm_app.ui.text import clock_time
+from erm_app.ui.verdict import verdict
 from erm_core.analysis.comparison import run_planners
 from erm_core.analysis.paired import Difference
 from tests.departments import town_with_department

@@ -13,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 from erm_app.report import document
 from erm_app.report.document import make_report
 from erm_app.report.privacy import hide_outline, move_calls, without_paths
-from erm_app.ui.text import verdict
+from erm_app.ui.verdict import verdict
 from erm_core.analysis.comparison import run_planners
 from erm_core.city.grid import Grid
 from erm_core.city.model import HISTORY

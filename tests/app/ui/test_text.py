@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from erm_app.ui.text import clock_time, computing_time, plain, time_left, verdict
+from erm_app.ui.text import clock_time, computing_time, plain, time_left
+from erm_app.ui.verdict import verdict
 from erm_core.analysis.comparison import run_planners
 from erm_core.analysis.paired import Difference
 from erm_core.planners.registry import PLANNERS
