@@ -39,9 +39,8 @@ from erm_core.threads import map_threads
 
 PRESETS = {"quick": (24, 64), "paper": (1000, 50)}  # Each is (iterations, chains).
 MAX_ACTIONS = 4096  # A large region has too many sets of stations to list.
-# After a dispatch, this many regions are searched, so that a decision costs about the same in a
-# city of any size. The paper searches all of its regions, of which it has at most seven.
-REGIONS_PER_DISPATCH = 7
+# Up to this many regions, which is the paper's most, all are searched at every decision.
+FEW_REGIONS = 7
 ITERATIONS_PER_JOB = 25_000  # A thread takes about this much work at once, to keep overhead small.
 
 
@@ -93,6 +92,7 @@ class Hierarchical(RegionalPlanner):
 
     @classmethod
     def cost(cls, briefing: Briefing, settings: Any) -> Cost:
+        """Estimate the hardest plan, which searches every region."""
         iterations, chains = settings.search_size
         places = np.bincount(briefing.station_regions, briefing.city.capacity)
         members = briefing.units * places.max() / places.sum()  # of the largest region
@@ -129,6 +129,8 @@ class Hierarchical(RegionalPlanner):
         """Search each region that is due and has a choice, and take its action of least cost."""
         briefing, horizon_s = self.briefing, self.settings.horizon_min * 60
         due = self._take_due_regions(snapshot, stations)
+        if not due.any():
+            return stations
         cells = np.flatnonzero(due[briefing.regions])
         futures = sample_chains(briefing, snapshot, horizon_s, self.chains, self.rng, cells)
         call_regions = briefing.regions[futures.calls["cell"]]
@@ -150,18 +152,16 @@ class Hierarchical(RegionalPlanner):
     def _take_due_regions(self, snapshot: Snapshot, stations: Ints) -> Bools:
         """Return which regions to search now, and note them as searched.
 
-        After a dispatch, those are the regions that have gained or lost a unit, free or not, and
-        those that have waited an hour. The others take turns to make up `REGIONS_PER_DISPATCH`.
-        At any other event, every region is due.
+        After a dispatch in a city of many regions, those are the regions that have gained or lost
+        a unit, free or not, and those that have waited an hour. A decision then costs about the
+        same in a city of any size.
         """
         station_regions = self.briefing.station_regions
         before, after = station_regions[snapshot.stations], station_regions[stations]
         free_counts = np.bincount(after[snapshot.free], minlength=len(self.regions))
         due = (free_counts != self._free_counts) | (self._searched_s <= snapshot.time_s - HOUR_S)
         due[before[before != after]] = due[after[before != after]] = True
-        due |= snapshot.wake != Wake.DISPATCH
-        in_turn = np.lexsort((self._searched_s, ~due))
-        due[in_turn[:REGIONS_PER_DISPATCH]] = True
+        due |= snapshot.wake != Wake.DISPATCH or len(due) <= FEW_REGIONS
         self._searched_s[due], self._free_counts = snapshot.time_s, free_counts
         return due
 

@@ -173,7 +173,7 @@ def test_plans_come_after_each_call_and_after_each_quiet_hour():
     assert run.decisions["time_s"].tolist() == [0, 1000, 4600, 8200]
 
 
-def test_after_a_dispatch_its_region_is_searched_and_the_others_take_turns(monkeypatch):
+def test_after_a_dispatch_among_many_regions_only_those_that_changed_are_searched(monkeypatch):
     searched = []
 
     def note_regions(briefing, snapshot, horizon_s, count, rng, cells):
@@ -181,9 +181,11 @@ def test_after_a_dispatch_its_region_is_searched_and_the_others_take_turns(monke
         return sample_chains(briefing, snapshot, horizon_s, count, rng, cells)
 
     monkeypatch.setattr(hierarchical, "sample_chains", note_regions)
-    monkeypatch.setattr(hierarchical, "REGIONS_PER_DISPATCH", 2)
+    monkeypatch.setattr(hierarchical, "FEW_REGIONS", 3)
     stations = [(x, 0) for x in range(8)]
     city = make_city(stations, size=(8, 1), regions=np.arange(8) // 2, units=4)
-    calls = make_calls((100, 0), (200, 7), (300, 4), city=city, scene_s=9000)
-    play(world_of(city, hours=1.5, demand="stationary"), "hierarchical", calls)
-    assert searched == [{0, 1, 2, 3}, {3, 0}, {2, 1}, {0, 1, 2, 3}]  # The last is the quiet hour's.
+    calls = make_calls((100, 0), (200, 7), (3000, 4), (3750, 2), city=city, scene_s=9000)
+    calls["scene_s"][1] = 600
+    play(world_of(city, hours=2.5, demand="stationary"), "hierarchical", calls)
+    # Region 3's unit is back by the third call, and region 0 has waited an hour by the fourth.
+    assert searched == [{0, 1, 2, 3}, {3}, {2, 3}, {0, 1}, {0, 1, 2, 3}]
