@@ -4,9 +4,13 @@ import random
 import warnings
 
 from erm_core import InputError
-from tests.fuzz import stored, tables
+from tests.fuzz import departments, replies, stored, tables
 
-TARGETS = {target.__name__: target for target in (*tables.TARGETS, *stored.TARGETS)}
+TARGETS = {
+    target.__name__: target
+    for module in (tables, departments, replies, stored)
+    for target in module.TARGETS
+}
 
 
 def run_case(target, seed, folder):

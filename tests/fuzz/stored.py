@@ -1,4 +1,4 @@
-"""Targets: the files that ERM Planner stores, spoiled from the format-1 fixtures.
+"""Targets: the files that ERM Planner stores, spoiled from the fixtures.
 
 A target takes a random generator and an empty folder. It writes a file there, and gives back a
 function that uses the file as the product would.
@@ -30,6 +30,7 @@ from tests.fuzz.mutations import rezip, spoil_array, spoil_bytes, spoil_tree, un
 from tests.support import play
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
+DEPARTMENT = FIXTURES.with_name("format-2")
 MOST_CALLS = 40  # a valid file may ask for long work, which is no hang
 
 
@@ -44,14 +45,19 @@ def scenario(rng, folder):
     return lambda: run_briefly(make_world(load_scenario(file)), "static")
 
 
+def response_plans(rng, folder):
+    file = _write_toml("scenario.toml", rng, folder, fixtures=DEPARTMENT)
+    return lambda: run_briefly(make_world(load_scenario(file)), "home")
+
+
 def patrol(rng, folder):
     file = _write_toml("patrol.toml", rng, folder)
     return lambda: _patrol_briefly(file, "heuristic")
 
 
-def state(rng, folder):
-    _copy_town(folder)
-    content = _spoil_json((FIXTURES / "state.json").read_bytes(), rng)
+def state(rng, folder, fixtures=FIXTURES):
+    shutil.copytree(fixtures, folder, dirs_exist_ok=True)
+    content = _spoil_json((fixtures / "state.json").read_bytes(), rng)
     (folder / "state.json").write_bytes(content)
 
     def use():
@@ -63,9 +69,19 @@ def state(rng, folder):
     return use
 
 
-def city(rng, folder):
-    members = unzip((FIXTURES / "town" / "city.erm").read_bytes())
-    for name in rng.sample([*members, *["city.json"] * 6], rng.choice([1, 1, 2])):
+def department_state(rng, folder):
+    return state(rng, folder, DEPARTMENT)
+
+
+def department_city(rng, folder):
+    """Only the members that format 1 lacks are spoiled."""
+    return city(rng, folder, DEPARTMENT, "department.json", spared=_members(FIXTURES))
+
+
+def city(rng, folder, fixtures=FIXTURES, often="city.json", spared=()):
+    members = _members(fixtures)
+    names = [name for name in members if name not in spared]
+    for name in rng.sample([*names, *[often] * 6], rng.choice([1, 1, 2])):
         members[name] = _spoil_member(name, members[name], rng)
     if rng.random() < 0.05:
         del members[rng.choice(list(members))]
@@ -117,14 +133,13 @@ def _patrol_briefly(file, policy):
     json.dumps(result.summary(), allow_nan=False)
 
 
-def _copy_town(folder):
-    shutil.copytree(FIXTURES / "town", folder / "town")
-    shutil.copy(FIXTURES / "calls.csv", folder)
+def _members(fixtures):
+    return unzip((fixtures / "town" / "city.erm").read_bytes())
 
 
-def _write_toml(name, rng, folder, without=""):
-    _copy_town(folder)
-    content = (FIXTURES / name).read_bytes()
+def _write_toml(name, rng, folder, without="", fixtures=FIXTURES):
+    shutil.copytree(fixtures, folder, dirs_exist_ok=True)
+    content = (fixtures / name).read_bytes()
     keys = {key: value for key, value in tomllib.loads(content.decode()).items() if key != without}
     try:
         spoiled = tomli_w.dumps(spoil_tree(keys, rng)).encode()
@@ -159,4 +174,13 @@ def _spoil_member(name, content, rng):
         return spoil_bytes(content, rng)
 
 
-TARGETS = [scenario, city, weights, patrol, state]
+TARGETS = [
+    scenario,
+    city,
+    weights,
+    patrol,
+    state,
+    response_plans,
+    department_city,
+    department_state,
+]

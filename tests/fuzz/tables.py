@@ -47,68 +47,76 @@ TRAVEL = {
 }
 AREAS = [shapely.box(-90.01 + k / 25, 39.99, -89.97 + k / 25, 40.04) for k in range(2)]
 ROADS = [shapely.LineString([(-90, 40), (-89.97, y), (-89.94, 40.03)]) for y in (40, 40.02)]
+ATTRIBUTES = [
+    {"speed_mph": [25, 40], "oneway": ["yes", "no"]},
+    {"highway": ["primary", "service"], "maxspeed": ["30 mph", "50"], "bridge": ["yes", ""]},
+    {"MTFCC": ["S1200", "S1400"], "ONEWAY": ["FT", "B"], "F_ZLEV": [0, 1], "T_ZLEV": [0, 1]},
+    {"place": ["town", "suburb"], "population": ["1,200", "85"]},
+]
 
 
 def calls(rng, folder):
-    file = _write_table(rng.choice(CALLS), rng, folder)
+    file = write_table(rng.choice(CALLS), rng, folder)
     if rng.random() < 0.8:
         return lambda: read_calls(file)
-    return lambda: _build(calls=read_calls(file).table)
+    return lambda: build(calls=read_calls(file).table)
 
 
 def stations(rng, folder):
-    file = _write_table(STATIONS, rng, folder)
+    file = write_table(STATIONS, rng, folder)
     if rng.random() < 0.8:
         return lambda: read_places(file)
-    return lambda: _build(stations=read_places(file).table)
+    return lambda: build(stations=read_places(file).table)
 
 
 def travel(rng, folder):
     kind = rng.choice(list(TRAVEL))
-    file = _write_table(TRAVEL[kind], rng, folder)
-    return lambda: _reopen(add_travel(load_city(FIXTURES / "town"), **{kind: file})[0])
+    file = write_table(TRAVEL[kind], rng, folder)
+    return lambda: reopen(add_travel(load_city(FIXTURES / "town"), **{kind: file})[0])
 
 
 def shapes(rng, folder):
     kind = rng.choice(["boundary", "districts", "roads", "water", "places"])
-    columns = {"name": ["A", "B"], "speed_mph": [25, 40], "oneway": ["yes", "no"]}
+    columns = {"name": ["A", "B"]} | rng.choice(ATTRIBUTES)
     layer = geopandas.GeoDataFrame(columns, geometry=ROADS if kind == "roads" else AREAS)
-    tree = json.loads(layer.to_json()) | {"crs": {"properties": {"name": "EPSG:4326"}}}
     file = folder / "layer"
-    file.write_text(json.dumps(spoil_tree(tree, rng), default=str))
+    write = rng.choice([_geojson_layer, _geojson_layer, _esri_layer, _kml_layer])
+    file.write_bytes(write(layer, rng))
     if kind == "roads":
-        return lambda: _reopen(add_travel(load_city(FIXTURES / "town"), roads=file)[0])
+        return lambda: reopen(add_travel(load_city(FIXTURES / "town"), roads=file)[0])
     if kind in ("water", "places"):
         return lambda: _reopen_with_map(**{kind: file})
-    return lambda: _build(**{kind: read_areas(file).table})
+    return lambda: build(**{kind: read_areas(file).table})
 
 
-def _build(**tables):
+def build(**tables):
     for name, read, rows in (("calls", read_calls, CALLS[0]), ("stations", read_places, STATIONS)):
         if name not in tables:
-            tables[name] = read(Upload(name, _as_text(rows))).table
-    _reopen(assemble_city(**tables, title="Town", timezone="America/Chicago")[0])
+            tables[name] = read(Upload(name, as_text(rows))).table
+    city = assemble_city(**tables, title="Town", timezone="America/Chicago")[0]
+    reopen(city)
+    return city
 
 
 def _reopen_with_map(**files):
     city = add_map_features(load_city(FIXTURES / "town"), **files)[0]
-    _reopen(city)
-    _reopen(keep_figures_only(city))
+    reopen(city)
+    reopen(keep_figures_only(city))
 
 
-def _reopen(city):
+def reopen(city):
     try:
         unpack_city(pack_city(city), "built")
     except ValueError as error:
         raise AssertionError(f"a city was built that cannot be opened: {error}") from None
 
 
-def _write_table(rows, rng, folder):
+def write_table(rows, rng, folder):
     rows = spoil_rows(rows, rng)
     try:
         content = rng.choice(WRITERS)(rows, rng, folder)
     except Exception:  # the format cannot hold these cells
-        content = _as_text(rows)
+        content = as_text(rows)
     if rng.random() < 0.3:
         if content.startswith(b"PK"):
             members = unzip(content)
@@ -123,7 +131,7 @@ def _write_table(rows, rng, folder):
     return folder / "table"
 
 
-def _as_text(rows, separator=",", encoding="utf-8"):
+def as_text(rows, separator=",", encoding="utf-8"):
     csv.writer(text := io.StringIO(), delimiter=separator).writerows(rows)
     return text.getvalue().encode(encoding, "replace")
 
@@ -143,9 +151,46 @@ def _points(table):
     return geopandas.GeoDataFrame(table.drop(columns=["lat", "lon"]), geometry=points, crs=4326)
 
 
+def _geojson_layer(layer, rng):
+    tree = json.loads(layer.to_json()) | {"crs": {"properties": {"name": "EPSG:4326"}}}
+    return json.dumps(spoil_tree(tree, rng), default=str).encode()
+
+
+def _esri_layer(layer, rng):
+    features = [
+        {
+            "attributes": row,
+            "geometry": {"rings" if shape.area else "paths": [_outline(shape.reverse())]},
+        }
+        for row in layer.to_dict("records")
+        if (shape := row.pop("geometry"))
+    ]
+    tree = {"spatialReference": {"wkid": 4326}, "features": features}
+    return json.dumps(spoil_tree(tree, rng), default=str).encode()
+
+
+def _kml_layer(layer, rng):
+    marks = ""
+    for name, shape in zip(layer["name"], layer.geometry, strict=True):
+        points = [(x, y, 0) for x, y in _outline(shape)]
+        points = spoil_rows(points, rng) if rng.random() < 0.3 else points
+        text = " ".join(",".join(map(str, point)) for point in points)
+        tags = ["Polygon", "outerBoundaryIs", "LinearRing"] if shape.area else ["LineString"]
+        for tag in reversed([*tags, "coordinates"]):
+            text = f"<{tag}>{text}</{tag}>"
+        marks += f"<Placemark><name>{name}</name>{text}</Placemark>"
+    content = f"<kml><Document><Folder>{marks}</Folder></Document></kml>".encode(errors="replace")
+    content = spoil_bytes(content, rng) if rng.random() < 0.5 else content
+    return rng.choice([content, rezip({"doc.kml": content})])
+
+
+def _outline(shape):
+    return shapely.get_coordinates(shape).tolist()
+
+
 def _text(rows, rng, folder):
     encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])
-    return _as_text(rows[rng.random() < 0.1 :], rng.choice(",;\t|"), encoding)
+    return as_text(rows[rng.random() < 0.1 :], rng.choice(",;\t|"), encoding)
 
 
 def _workbook(rows, rng, folder):
