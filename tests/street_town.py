@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import shapely
@@ -9,7 +10,9 @@ import shapely
 from erm_core.building.network import Roads
 from erm_core.building.road_times import pace_from_roads
 from erm_core.building.street_network import make_streets
+from erm_core.city import base_times
 from erm_core.city.model import TravelTable
+from erm_core.city.road_graph import find_road_graph
 from tests.support import make_town
 
 RIVER = shapely.box(3.6, -1, 3.9, 6)
@@ -36,3 +39,13 @@ def make_street_town():
     pace, unreached, _ = pace_from_roads(town, zone, roads)
     travel = TravelTable(zone, (pace * 30 / 3600).astype(np.float32), 30, unreached, "roads")
     return replace(town, travel=travel, streets=make_streets(roads))
+
+
+@cache
+def make_town_with_near_times():
+    """The same town, with its bases' times kept only nearby, as those of a very large city are."""
+    town = make_street_town()
+    town = replace(town, streets=replace(town.streets))
+    with patch.multiple(base_times, WHOLE_TIMES=0, BASES_PER_NODE=1):
+        assert find_road_graph(town).times.kept_s < 600
+    return town

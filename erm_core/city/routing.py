@@ -1,8 +1,8 @@
 """Quickest routes between places on the streets.
 
-A trip from or to a base (see `road_graph`) follows that base's table of times. Any other is found
-by A* search, with the bases as the landmarks of Goldberg and Harrelson's lower bounds (2005).
-Times here are seconds at the roads' own speeds.
+A trip from or to a base follows that base's times, as far as they are kept (see `base_times`). Any
+other is found by A* search, with bases as the landmarks of Goldberg and Harrelson's lower bounds
+(2005). Times here are seconds at the roads' own speeds.
 """
 
 import math
@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from erm_core.arrays import Floats, Records, as_index
-from erm_core.city.road_graph import INBOUND, OUTBOUND, RoadGraph
+from erm_core.city.base_times import INBOUND, OUTBOUND, base_time_s
+from erm_core.city.road_graph import RoadGraph
 from erm_core.compiled import inline_kernel, kernel, lean_kernel
 
 NO_BASE = -1
@@ -67,9 +68,10 @@ def drive_time_s(router: Router, start: Spot, end: Spot, limit_s: float) -> floa
     """The quickest time from `start` to `end`. Any time over `limit_s` may be given as infinity."""
     graph = router.graph
     off_road_s = _off_road_s(graph, start) + _off_road_s(graph, end)
-    if _has_times(graph, start) or _has_times(graph, end):
-        around_s = _look_up(graph, start, end)[1]
-    else:
+    around_s, unknown_above_s = np.inf, -np.inf
+    if start.base != NO_BASE or end.base != NO_BASE:
+        around_s, unknown_above_s = _look_up(graph, start, end)[1], graph.times.kept_s
+    if around_s == np.inf and limit_s - off_road_s > unknown_above_s:
         around_s = _search(router, start, end, limit_s - off_road_s)[1]
     return off_road_s + min(around_s, _direct_s(graph, start, end))
 
@@ -81,17 +83,19 @@ def plan_route(router: Router, slot: int, start: Spot, end: Spot, extra_s: float
     `extra_s` is added at the end with no driving, for a crew that goes on from the curb.
     """
     graph, route = router.graph, router.routes[slot]
-    by_table = _has_times(graph, start) or _has_times(graph, end)
-    node, around_s = (
-        _look_up(graph, start, end) if by_table else _search(router, start, end, np.inf)
-    )
+    node, around_s = -1, np.inf
+    if start.base != NO_BASE or end.base != NO_BASE:
+        node, around_s = _look_up(graph, start, end)
+    by_table = around_s < np.inf
+    if not by_table:
+        node, around_s = _search(router, start, end, np.inf)
     direct_s = _direct_s(graph, start, end)
     # Points 0 and 1 are the start and its curb. The nodes follow, with times from that curb.
     count = 2
     if around_s < direct_s:
         if not by_table:
             count = _follow_search(router, route, node)
-        elif _has_times(graph, start):
+        elif start.base != NO_BASE:
             count = _follow_times(graph, route, node, start, OUTBOUND, around_s)
         else:
             count = _follow_times(graph, route, node, end, INBOUND, around_s)
@@ -127,20 +131,22 @@ def locate_on_route(router: Router, slot: int, share: float) -> tuple[Spot, floa
 
 
 @kernel
-def base_to_curb_s(router: Router, bases: int, curbs: Records) -> Floats:
-    """The time from each of the first `bases` to each `streets.CURB`'s place, by [base, curb]."""
+def base_to_curb_s(graph: RoadGraph, bases: int, curbs: Records) -> Floats:
+    """The time from each of the first `bases` to each `streets.CURB`'s place, by [base, curb].
+
+    It is infinite where the base's times are not kept that far.
+    """
     table = np.empty((bases, len(curbs)))
-    for base in range(bases):
-        start = base_spot(router.graph, base)
-        for i in range(len(curbs)):
-            end = Spot(curbs[i].x, curbs[i].y, curbs[i].segment, NO_BASE)
-            table[base, i] = drive_time_s(router, start, end, np.inf) + curbs[i].off_road_s
+    for i in range(len(curbs)):
+        end = Spot(curbs[i].x, curbs[i].y, curbs[i].segment, NO_BASE)
+        ends = _ends_s(graph, end, INBOUND)
+        for base in range(bases):
+            start = base_spot(graph, base)
+            on_road_s = _by_nearer_end(graph, OUTBOUND, base, ends)[1]
+            if start.segment == end.segment:
+                on_road_s = min(on_road_s, _direct_s(graph, start, end))
+            table[base, i] = _off_road_s(graph, start) + on_road_s + curbs[i].off_road_s
     return table
-
-
-@inline_kernel
-def _has_times(graph: RoadGraph, spot: Spot) -> bool:
-    return 0 <= spot.base < graph.base_s.shape[1]
 
 
 @inline_kernel
@@ -187,14 +193,25 @@ def _direct_s(graph: RoadGraph, start: Spot, end: Spot) -> float:
 
 @lean_kernel
 def _look_up(graph: RoadGraph, start: Spot, end: Spot) -> tuple[int, float]:
-    """For a trip from or to a base: the node next to its other end, and the time between curbs."""
-    if _has_times(graph, start):
-        times_s = graph.base_s[OUTBOUND, start.base]
-        tail, tail_s, head, head_s = _ends_s(graph, end, INBOUND)
-    else:
-        times_s = graph.base_s[INBOUND, end.base]
-        tail, tail_s, head, head_s = _ends_s(graph, start, OUTBOUND)
-    tail_s, head_s = tail_s + times_s[tail], head_s + times_s[head]
+    """For a trip from or to a base: the node next to its other end, and the time between curbs.
+
+    The time is infinite if the base's times are not kept that far.
+    """
+    if start.base != NO_BASE:
+        return _by_nearer_end(graph, OUTBOUND, start.base, _ends_s(graph, end, INBOUND))
+    return _by_nearer_end(graph, INBOUND, end.base, _ends_s(graph, start, OUTBOUND))
+
+
+@inline_kernel
+def _by_nearer_end(
+    graph: RoadGraph, way: int, base: int, ends: tuple[int, float, int, float]
+) -> tuple[int, float]:
+    """`_look_up`, given the `_ends_s` of the spot that is not the base."""
+    tail, tail_s, head, head_s = ends
+    tail_s += base_time_s(graph.times, way, base, tail)
+    head_s += base_time_s(graph.times, way, base, head)
+    if min(tail_s, head_s) > graph.times.kept_s:  # An end whose time is not kept may be the nearer.
+        return -1, np.inf
     return (tail, tail_s) if tail_s <= head_s else (head, head_s)
 
 
@@ -212,23 +229,21 @@ def _follow_times(
 
     Each step goes to the neighbor through which the base's table gives the least time.
     """
-    times_s = graph.base_s[way, base.base]
     tail, tail_s, head, head_s = _ends_s(graph, base, way)
     count, came_by = 2, -1
     while True:
         least_s = tail_s if node == tail else head_s if node == head else np.inf
-        best = -1
+        best, node_s = -1, base_time_s(graph.times, way, base.base, node)
         for k in range(
             graph.nodes[node].first_link[1 - way], graph.nodes[node + 1].first_link[1 - way]
         ):
             link = graph.links[k]
-            if times_s[link.node] < times_s[node] and times_s[link.node] + link.drive_s < least_s:
-                best, least_s = k, times_s[link.node] + link.drive_s
+            next_s = base_time_s(graph.times, way, base.base, as_index(link.node))
+            if next_s < node_s and next_s + link.drive_s < least_s:
+                best, least_s = k, next_s + link.drive_s
         goes_by = graph.links[best].segment if best >= 0 else -1
         # A walk toward the start of the trip meets each node before the segment that leads to it.
-        drive_s, segment = (
-            (times_s[node], goes_by) if way == OUTBOUND else (total_s - times_s[node], came_by)
-        )
+        drive_s, segment = (node_s, goes_by) if way == OUTBOUND else (total_s - node_s, came_by)
         count = min(count, len(route) - 3)
         _set_point(route, count, graph.nodes[node].x, graph.nodes[node].y, drive_s, segment)
         count += 1
@@ -273,7 +288,6 @@ def _search(router: Router, start: Spot, end: Spot, limit_s: float) -> tuple[int
     tail, tail_s, head, head_s = _ends_s(graph, start, OUTBOUND)
     end_tail, end_tail_s, end_head, end_head_s = _ends_s(graph, end, INBOUND)
     behind, behind_s, beyond, beyond_s = _choose_landmarks(graph, head, end)
-    from_behind, to_beyond = graph.base_s[OUTBOUND, behind], graph.base_s[INBOUND, beyond]
 
     visits[-1].search += 1
     search, size, best, best_s = visits[-1].search, 0, -1, np.inf
@@ -297,16 +311,16 @@ def _search(router: Router, start: Spot, end: Spot, limit_s: float) -> tuple[int
             if (visit.search != search or next_s < visit.drive_s) and size < len(heap):
                 visit.search, visit.drive_s = search, next_s
                 visit.previous, visit.segment = node, link.segment
-                left_s = max(
-                    behind_s - from_behind[link.node], to_beyond[link.node] - beyond_s, 0.0
-                )
+                from_behind_s = base_time_s(graph.times, OUTBOUND, behind, as_index(link.node))
+                to_beyond_s = base_time_s(graph.times, INBOUND, beyond, as_index(link.node))
+                left_s = max(behind_s - from_behind_s, to_beyond_s - beyond_s, 0.0)
                 size = _push(heap, size, next_s + left_s, next_s, as_index(link.node))
     return best, best_s
 
 
 @lean_kernel
 def _choose_landmarks(graph: RoadGraph, node: int, end: Spot) -> tuple[int, float, int, float]:
-    """The two bases that give the best lower bounds on the time from `node` to `end`.
+    """The two landmarks that give the best lower bounds on the time from `node` to `end`.
 
     By the triangle inequality, that time is at least (base to end) - (base to node), and at least
     (node to base) - (end to base). Returns the best base for the first bound and its time to the
@@ -316,14 +330,22 @@ def _choose_landmarks(graph: RoadGraph, node: int, end: Spot) -> tuple[int, floa
     _, out_tail_s, _, out_head_s = _ends_s(graph, end, OUTBOUND)
     behind, behind_s, behind_bound_s = 0, 0.0, -np.inf
     beyond, beyond_s, beyond_bound_s = 0, 0.0, -np.inf
-    for base in range(graph.base_s.shape[1]):
-        out_s, in_s = graph.base_s[OUTBOUND, base], graph.base_s[INBOUND, base]
-        to_end_s = min(out_s[tail] + in_tail_s, out_s[head] + in_head_s)
-        from_end_s = min(in_s[tail] + out_tail_s, in_s[head] + out_head_s)
-        if to_end_s - out_s[node] > behind_bound_s:
-            behind, behind_s, behind_bound_s = base, to_end_s, to_end_s - out_s[node]
-        if in_s[node] - from_end_s > beyond_bound_s:
-            beyond, beyond_s, beyond_bound_s = base, from_end_s, in_s[node] - from_end_s
+    times = graph.times
+    for base in times.landmarks:
+        to_end_s = min(
+            base_time_s(times, OUTBOUND, base, tail) + in_tail_s,
+            base_time_s(times, OUTBOUND, base, head) + in_head_s,
+        )
+        from_end_s = min(
+            base_time_s(times, INBOUND, base, tail) + out_tail_s,
+            base_time_s(times, INBOUND, base, head) + out_head_s,
+        )
+        to_node_s = base_time_s(times, OUTBOUND, base, node)
+        from_node_s = base_time_s(times, INBOUND, base, node)
+        if to_end_s - to_node_s > behind_bound_s:
+            behind, behind_s, behind_bound_s = base, to_end_s, to_end_s - to_node_s
+        if from_node_s - from_end_s > beyond_bound_s:
+            beyond, beyond_s, beyond_bound_s = base, from_end_s, from_node_s - from_end_s
     return behind, behind_s, beyond, beyond_s
 
 

@@ -49,6 +49,15 @@ class Streets:
         """The length of each segment."""
         return np.hypot(*(axis[self.head] - axis[self.tail] for axis in (self.x, self.y)))
 
+    def list_links(self) -> tuple[Ints, Ints, Ints]:
+        """The segment, first node and last node of each way in which a segment may be driven."""
+        two_way = np.flatnonzero(~self.one_way)
+        return (
+            np.concatenate([np.arange(len(self.tail)), two_way]),
+            np.concatenate([self.tail, self.head[two_way]]),
+            np.concatenate([self.head, self.tail[two_way]]),
+        )
+
     def find_curbs(self, x: Floats, y: Floats) -> Records:
         """A `CURB` for each of the places at `x`, `y`."""
         curbs, least = np.zeros(len(x), CURB), np.full(len(x), np.inf)

@@ -18,6 +18,7 @@ from erm_core.simulation.trips import (
     StreetTravel,
     hospital_spot,
     locate_unit,
+    lookup_limit_s,
     scene_spot,
     start_trip,
     trip_end,
@@ -151,16 +152,22 @@ def _soonest_unit(
     units, details = state.units, state.unit_details
     if streets is None and rules.is_plain:
         return nearest_free(terrain, units, scene.x, scene.y, now)
-    best, best_s, priority = NONE, NEVER_S, rules.queue_priority[queue]
+    best, priority = NONE, rules.queue_priority[queue]
+    best_s = min(pace * lookup_limit_s(terrain, streets, now), NEVER_S)
     # On streets, units at stations go first: their times are lookups, and limit the searches.
-    for turn in range(1 if streets is None else 2):
+    # In a very large city far stations take a search too, so they wait for two further turns.
+    for turn in range(1 if streets is None else 4):
+        if turn == 2:
+            if best != NONE or best_s == NEVER_S:
+                break
+            best_s = NEVER_S
         for i in range(len(units)):
             if not rules.accepts[queue, i]:
                 continue
             if units[i].state != State.FREE.value and details[i].divertible_from <= priority:
                 continue
             at_station = _is_at_station(units[i], details[i], now)
-            if streets is not None and at_station == (turn == 1):
+            if streets is not None and at_station == (turn % 2 == 1):
                 continue
             fixed_s = rules.units[i].turnout_s * at_station + rules.units[i].extra_travel_s * pace
             start = locate_unit(streets, units[i], i, now)[0]

@@ -16,7 +16,7 @@ import numpy as np
 from erm_core.arrays import Bools, Floats, Ints, Records
 from erm_core.city.model import City
 from erm_core.city.road_graph import RoadGraph, find_road_graph
-from erm_core.city.routing import base_to_curb_s, make_router
+from erm_core.city.routing import base_to_curb_s
 from erm_core.city.travel import Terrain, hour_factor, travel_s, travel_table
 from erm_core.compiled import kernel
 from erm_core.demand.forecast import Forecast
@@ -134,15 +134,20 @@ class Briefing:
         """Usual travel time to each of these places, by [station, place].
 
         In a city with streets it follows them. With `on_street` it ends at the nearest curb, which
-        is where simulated calls lie.
+        is where simulated calls lie. In a very large city, a time that is too long to be kept (see
+        `base_times`) comes from the travel table.
         """
         terrain, streets = self.terrain, self.city.streets
         if self.road_graph is None or streets is None:
             return travel_table(terrain, terrain.station_x, terrain.station_y, x, y)
         curbs = streets.find_curbs(x, y)
         curbs["off_road_s"] *= not on_street
-        router = make_router(self.road_graph, 0)
-        return base_to_curb_s(router, len(terrain.station_x), curbs) * self.street_time_scale
+        table = base_to_curb_s(self.road_graph, len(terrain.station_x), curbs)
+        table *= self.street_time_scale
+        if (least_s := self.road_graph.times.kept_s * self.street_time_scale) < np.inf:
+            far_s = travel_table(terrain, terrain.station_x, terrain.station_y, x, y)
+            np.maximum(far_s, least_s, out=table, where=np.isinf(table))
+        return table
 
     @cached_property
     def road_graph(self) -> RoadGraph | None:

@@ -80,11 +80,14 @@ def hospital_spot(terrain: Terrain, streets: StreetTravel | None, scene: Spot) -
     if streets is None:
         x, y = nearest_hospital(terrain, scene.x, scene.y)
         return Spot(x, y, NO_SEGMENT, NO_BASE)
-    best, best_s, graph = scene, np.inf, streets.router.graph
-    for base in range(len(terrain.station_x), len(graph.bases)):
-        seconds = drive_time_s(streets.router, scene, base_spot(graph, base), best_s)
-        if seconds < best_s:
-            best, best_s = base_spot(graph, base), seconds
+    best, graph = scene, streets.router.graph
+    for best_s in (graph.times.kept_s, np.inf):  # Far ones take a search, so they are tried last.
+        for base in range(len(terrain.station_x), len(graph.bases)):
+            seconds = drive_time_s(streets.router, scene, base_spot(graph, base), best_s)
+            if seconds < best_s:
+                best, best_s = base_spot(graph, base), seconds
+        if best.base != NO_BASE:
+            break
     return best
 
 
@@ -166,6 +169,15 @@ def trip_time_s(
         return usual_travel_s(terrain, start.x, start.y, end.x, end.y) * factor
     scale = streets.time_scale * factor
     return drive_time_s(streets.router, start, end, limit_s / scale) * scale
+
+
+@inline_kernel
+def lookup_limit_s(terrain: Terrain, streets: StreetTravel | None, leave_s: float) -> float:
+    """A limit under which `trip_time_s` from a station takes no search. It is usually infinite."""
+    if streets is None:
+        return np.inf
+    kept_s = streets.router.graph.times.kept_s - 1  # A second less allows for rounding.
+    return kept_s * streets.time_scale * hour_factor(terrain, leave_s)
 
 
 @lean_kernel

@@ -10,7 +10,7 @@ from scipy import ndimage
 from erm_app.ui.maps.contours import polygons_of, trace_above_zero
 from erm_app.ui.maps.ground import ground_of
 from erm_core.building.drawn_roads import DRAWN_MILES, join_lines
-from erm_core.city.road_graph import OUTBOUND
+from erm_core.city.base_times import times_from_base_s
 from erm_core.simulation.planner_interface import Briefing
 
 PIXELS_ACROSS = 240
@@ -31,8 +31,8 @@ def reached_streets(
         return shapely.MultiLineString()
     chosen = np.arange(len(city.stations)) if stations is None else np.array(stations, int)
     left_s = np.full(len(streets.x), -np.inf)  # by node, at the roads' own speeds
-    for station in chosen[chosen < graph.base_s.shape[1]]:
-        spent_s = graph.base_s[OUTBOUND, station] + graph.bases["off_road_s"][station]
+    for station in chosen.tolist():
+        spent_s = times_from_base_s(graph.times, station) + graph.bases["off_road_s"][station]
         left_s = np.maximum(left_s, within_s / briefing.street_time_scale - spent_s)
     forward = (left_s[streets.tail] / streets.drive_s).clip(0, 1)
     backward = (left_s[streets.head] / streets.drive_s).clip(0, 1) * ~streets.one_way

@@ -7,10 +7,9 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from erm_core.city import road_graph
 from erm_core.city.road_graph import find_road_graph
 from erm_core.city.routing import NO_BASE, Spot, base_spot, drive_time_s, make_router, plan_route
-from tests.street_town import make_street_town
+from tests.street_town import make_street_town, make_town_with_near_times
 
 
 def exact_s(streets, start, end):
@@ -38,10 +37,11 @@ def random_spot(streets, rng):
     return Spot(float(curb["x"]), float(curb["y"]), int(curb["segment"]), NO_BASE)
 
 
+@pytest.mark.parametrize("make_city", [make_street_town, make_town_with_near_times])
 @pytest.mark.parametrize("kind", ["from a base", "to a base", "between curbs"])
 @given(seed=st.integers(0, 10**6))
-def test_a_route_is_the_quickest_and_keeps_to_its_segments(kind, seed):
-    city, rng = make_street_town(), np.random.default_rng(seed)
+def test_a_route_is_the_quickest_and_keeps_to_its_segments(make_city, kind, seed):
+    city, rng = make_city(), np.random.default_rng(seed)
     streets, graph = city.streets, find_road_graph(city)
     start, end = random_spot(streets, rng), random_spot(streets, rng)
     base = base_spot(graph, int(rng.integers(len(graph.bases))))
@@ -65,15 +65,3 @@ def test_a_route_is_the_quickest_and_keeps_to_its_segments(kind, seed):
         for name, axis in (("x", streets.x), ("y", streets.y))
     )
     assert (along[streets.one_way[segment]] >= -1e-9).all(), "no one-way street is driven backward"
-
-
-def test_bases_beyond_the_table_get_the_same_times_by_search(monkeypatch):
-    city, rng = make_street_town(), np.random.default_rng(0)
-    whole = find_road_graph(city)
-    monkeypatch.setattr(road_graph, "MOST_BASE_TIMES", 1)
-    small = road_graph._make_graph(city.streets, whole.bases["x"], whole.bases["y"])
-    assert small.base_s.shape[1] == 1
-    for base in range(len(whole.bases)):
-        start, end = base_spot(whole, base), random_spot(city.streets, rng)
-        times_s = [drive_time_s(make_router(g, 0), start, end, np.inf) for g in (whole, small)]
-        assert times_s[0] == pytest.approx(times_s[1], abs=0.01)

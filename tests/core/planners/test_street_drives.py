@@ -16,7 +16,7 @@ from erm_core.planners.street_drives import (
 from erm_core.simulation.dynamics import UNIT, State
 from erm_core.simulation.loop import open_run
 from erm_core.simulation.planner_interface import Snapshot, Wake
-from tests.street_town import make_street_town
+from tests.street_town import make_street_town, make_town_with_near_times
 from tests.support import make_town, play, world_of
 
 WEST, EAST = 2, 5  # stations on the two banks, far north of the bridge
@@ -70,6 +70,23 @@ def test_ready_times_follow_the_streets_and_wait_for_a_busy_unit(briefing):
     assert free_s[EAST] == pytest.approx(route_between(briefing, WEST, EAST)[1], rel=0.05)
     assert busy_s == pytest.approx(free_s + 100)
     assert np.isinf(out_s).all()
+
+
+def test_a_drive_too_long_to_be_kept_is_straight_at_the_pace_of_the_travel_table(briefing):
+    near = world_of(make_town_with_near_times()).briefing
+    terrain, routes = near.terrain, find_station_ways(near)
+    station = np.setdiff1d([WEST, EAST], routes.times.landmarks)[0]
+    to_x, to_y, kinds = terrain.station_x[station], terrain.station_y[station], set()
+    for node, (x, y) in enumerate(zip(routes.node_x, routes.node_y, strict=True)):
+        exact = measure_drive(terrain, find_station_ways(briefing), x, y, node, station)
+        drive = measure_drive(terrain, routes, x, y, node, station)
+        kinds.add(is_kept := drive == exact)
+        if not is_kept:
+            assert min(exact[0], drive[0]) >= routes.times.kept_s * routes.time_scale
+            assert drive[1] == pytest.approx(np.hypot(to_x - x, to_y - y))
+            halfway = place_on_way(terrain, routes, node, station, drive[0] / 2)[:2]
+            assert halfway == pytest.approx(((x + to_x) / 2, (y + to_y) / 2))
+    assert kinds == {True, False}
 
 
 def test_without_streets_ready_times_are_the_briefings():
