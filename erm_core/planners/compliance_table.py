@@ -15,10 +15,11 @@ import numpy as np
 from pydantic import Field
 from scipy.special import gammaln
 
-from erm_core.arrays import Bools, Floats, Ints
+from erm_core.arrays import Floats, Ints
 from erm_core.clock import HOUR_S
 from erm_core.errors import StrictModel
 from erm_core.memo import Memo
+from erm_core.planners.compliance_matching import NO_PLACE, RowMatcher
 from erm_core.planners.coverage.staffing import (
     MIN_SWAP_GAIN,
     RankedStations,
@@ -29,9 +30,6 @@ from erm_core.planners.coverage.staffing import (
     rank_stations,
     swap_gains,
 )
-from erm_core.planners.matching import match_units
-from erm_core.planners.street_drives import find_ready_s
-from erm_core.simulation.department import NO_HOME
 from erm_core.simulation.planner_interface import Briefing, Cost, Planner, Snapshot, Wake
 
 # A call may come before a gap is filled, so a row's units count as busy with this part of the
@@ -45,10 +43,6 @@ MAX_SCORED_ROWS = 40
 # With more than `MAX_SCORED_ROWS`, it starts from the median alone, to save time.
 SEED_QUANTILES = (0.1, 0.5, 0.9)
 
-# Where units have homes, a post goes to the crew that lives nearest: a second of driving from home
-# counts for this many from where the unit is.
-HOME_WEIGHT = 3.0
-TOO_FAR_S = 1e7  # This stands for a drive over the limit, so that the matching has few of them.
 
 _tables: Memo[Ints] = Memo(64)
 
@@ -103,10 +97,7 @@ class ComplianceTable(Planner):
     def __init__(self, briefing: Briefing, settings: Any, rng: np.random.Generator) -> None:
         super().__init__(briefing, settings, rng)
         self._table = make_compliance_table(briefing, nested=settings.nested)
-        if (homes := briefing.homes) is not None:
-            terrain = briefing.terrain
-            between_s = briefing.station_to_places_s(terrain.station_x, terrain.station_y)
-            self._from_home_s = between_s[homes] * (homes != NO_HOME)[:, None]
+        self._matcher = RowMatcher(briefing, 60 * settings.max_drive_min)
 
     def plan(self, snapshot: Snapshot) -> Ints:
         all_stations, stations, free = (
@@ -125,26 +116,14 @@ class ComplianceTable(Planner):
         gaps = row - np.bincount(stations[free & ~movable], minlength=len(row))
         if not len(rows := movable.nonzero()[0]):
             return stations
-        places, homes = all_stations.repeat(np.maximum(gaps, 0)), self.briefing.homes
-        ready_s = find_ready_s(self.briefing, snapshot._replace(units=snapshot.units.take(rows)))
-        # A waiting crew may always keep its station, and any crew may go home.
-        may_go = ready_s <= 60 * self.settings.max_drive_min
-        may_go |= (all_stations == stations[rows, None]) & ~snapshot.clearing[rows, None]
-        cost_s = ready_s
-        if homes is not None:
-            may_go |= all_stations == homes[rows, None]
-            cost_s = ready_s + HOME_WEIGHT * self._from_home_s[rows]
-        chosen = match_units(np.where(may_go, cost_s, TOO_FAR_S), stations[rows], places)
-        is_matched = may_go[np.arange(len(rows)), chosen]
+        chosen = self._matcher.match(snapshot, rows, all_stations.repeat(np.maximum(gaps, 0)))
+        is_matched = chosen != NO_PLACE
         stations[rows[is_matched]] = chosen[is_matched]
         if not is_matched.all():
-            spare = ~is_matched
-            self._place_spare_units(snapshot, stations, rows[spare], ready_s[spare], may_go[spare])
+            self._place_spare_units(snapshot, stations, rows[~is_matched])
         return stations
 
-    def _place_spare_units(
-        self, snapshot: Snapshot, stations: Ints, rows: Ints, ready_s: Floats, may_go: Bools
-    ) -> None:
+    def _place_spare_units(self, snapshot: Snapshot, stations: Ints, rows: Ints) -> None:
         """Put in `stations` a place for each unit that is too far from the row's empty stations.
 
         A waiting crew stays if there is room. Any other takes the station within its limit that the
@@ -152,6 +131,7 @@ class ComplianceTable(Planner):
         """
         capacity, is_placed = self.briefing.terrain.capacity, snapshot.free
         is_placed[rows] = False
+        ready_s, may_go = self._matcher.list_options(snapshot, rows)
         staffed, unplaced = np.bincount(stations[is_placed], minlength=len(capacity)), []
         for k, unit in enumerate(rows.tolist()):
             if snapshot.clearing[unit] or staffed[stations[unit]] >= capacity[stations[unit]]:

@@ -73,7 +73,10 @@ class Dmexclp(Planner):
         super().__init__(briefing, settings, rng)
         self._rates = briefing.city.mean_rates + 1e-12  # With no calls at all, cells count equally.
         self._busy = busy_share(briefing) if settings.busy_share is None else settings.busy_share
-        self._limits_s = (0.0, np.inf) if settings.reach_min else reach_limits_s(briefing)
+        self._drives = rank_stations(briefing.station_to_cell_s)
+        self._limits_s = (
+            (0.0, np.inf) if settings.reach_min else reach_limits_s(briefing, self._drives)
+        )
         self._miss_costs: Memo[RankedStations] = Memo(CACHED_COST_TABLES)
         # By [station, cell]. To save time, a unit's choice is scored only on such cells.
         drives_s, quickest = briefing.station_to_cell_s, briefing.terrain.slot_factor.min()
@@ -93,7 +96,9 @@ class Dmexclp(Planner):
     def plan(self, snapshot: Snapshot) -> Ints:
         capacity, stations = self.briefing.terrain.capacity, snapshot.stations
         reach_s = self.reach_s(snapshot.time_s)
-        reach = self._miss_costs.fetch(reach_s, lambda: make_miss_costs(self.briefing, reach_s))
+        reach = self._miss_costs.fetch(
+            reach_s, lambda: make_miss_costs(self.briefing, reach_s, self._drives)
+        )
         if Wake.START in snapshot.wake:
             staffed = best_staffing(reach, self._rates, capacity, len(stations), self._busy)
             return np.repeat(np.arange(len(capacity)), staffed)
@@ -109,24 +114,29 @@ class Dmexclp(Planner):
         return stations
 
 
-def reach_limits_s(briefing: Briefing) -> tuple[float, float]:
+def reach_limits_s(briefing: Briefing, drives: RankedStations | None = None) -> tuple[float, float]:
     """Return the least and the most seconds of driving that the default reach may be.
 
     A reach that takes in nearly every call, or nearly none, says little of where a unit is needed.
     It is therefore kept between the drives in which a well-placed fleet meets `REACH_LIMIT_SHARES`.
+    `drives` saves ranking the stations by travel time again.
     """
     drives_s, rates = briefing.station_to_cell_s, briefing.city.mean_rates + 1e-12
     capacity, busy = briefing.terrain.capacity, busy_share(briefing)
-    staffed = best_staffing(rank_stations(drives_s), rates, capacity, briefing.units, busy)
+    staffed = best_staffing(
+        drives or rank_stations(drives_s), rates, capacity, briefing.units, busy
+    )
     ranked_s = np.sort(np.repeat(drives_s, staffed, axis=0), axis=0)  # by [unit, cell]
     answered = busy ** np.arange(briefing.units)[:, None] * rates
     limits_s = np.quantile(ranked_s, REACH_LIMIT_SHARES, weights=answered, method="inverted_cdf")
     return float(limits_s[0]), float(limits_s[1])
 
 
-def make_miss_costs(briefing: Briefing, reach_s: float) -> RankedStations:
+def make_miss_costs(
+    briefing: Briefing, reach_s: float, drives: RankedStations | None = None
+) -> RankedStations:
     """Rank each cell's stations, with the share of its calls beyond `reach_s` as the cost."""
-    order, drives_s = rank_stations(briefing.station_to_cell_s)
+    order, drives_s = drives or rank_stations(briefing.station_to_cell_s)
     across_s = briefing.city.grid.cell_miles * briefing.terrain.seconds_per_mile
     missed: Floats = np.clip(0.5 + (drives_s - reach_s) / across_s, 0, 1)
     missed[:, -1] = 1

@@ -5,10 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from erm_core.arrays import Floats, Ints
-from erm_core.planners.regional import Region, RegionalPlanner, busiest_places
+from erm_core.planners.regional import Region, busiest_places
+from erm_core.planners.regional_rule import RegionalRule
 
 
-class Greedy(RegionalPlanner):
+class Greedy(RegionalRule):
     """In each region, staffs the stations that are the nearest one for the most forecast calls."""
 
     name = "greedy"

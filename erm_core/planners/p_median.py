@@ -19,7 +19,8 @@ from erm_core.compiled import kernel
 from erm_core.errors import StrictModel
 from erm_core.memo import Memo
 from erm_core.planners.coverage.staffing import RankedStations, rank_stations
-from erm_core.planners.regional import Region, RegionalPlanner
+from erm_core.planners.regional import Region
+from erm_core.planners.regional_rule import RegionalRule
 from erm_core.simulation.planner_interface import Briefing, Cost
 
 # A region with up to this many staffings has them all tried. More would slow each decision.
@@ -32,7 +33,7 @@ class PMedianSettings(StrictModel):
     )
 
 
-class PMedian(RegionalPlanner):
+class PMedian(RegionalRule):
     """In each region, staffs the stations that minimize `balanced_cost` for the hour's forecast."""
 
     name = "p-median"

@@ -125,13 +125,16 @@ def rank_places(
     """Return the station of each unit in turn, where it lowers the score most (algorithm 1).
 
     `rates` are calls a second, by cell. To save time, a station's trial scores again only the cells
-    that would send it calls.
+    that would send it calls, and is repeated only once one of them has a new unit in reach.
     """
     ranking, staffed = np.empty(units, np.int64), np.zeros(len(capacity), np.int64)
     nearest, nearest_s = np.full(len(rates), -1), np.full(len(rates), np.inf)
     scores, changes = np.zeros(len(rates)), np.empty(len(capacity))
+    is_stale = np.ones(len(capacity), np.bool_)
     for k in range(units):
         for station in range(len(capacity)):
+            if not is_stale[station]:
+                continue
             if staffed[station] == capacity[station]:
                 changes[station] = np.inf
                 continue
@@ -147,8 +150,16 @@ def rank_places(
             staffed[station] -= 1
         ranking[k] = best = changes.argmin()
         staffed[best] += 1
+        is_stale[:] = False
+        is_stale[best] = True
         for cell in range(len(rates)):
-            if influence.travel_s[best, cell] <= nearest_s[cell]:
+            closest = influence.travel_s[best, cell] <= nearest_s[cell]
+            if not closest and not influence.within[best, cell]:
+                continue
+            for station in range(len(capacity)):
+                closer = influence.travel_s[station, cell] <= nearest_s[cell]
+                is_stale[station] |= closer or influence.within[station, cell]
+            if closest:
                 nearest[cell], nearest_s[cell] = best, influence.travel_s[best, cell]
             first = nearest[cell]
             scores[cell] = _cell_score(influence, staffed, cell, first, rates[cell], service_s)
