@@ -37,7 +37,7 @@ def patrol(
     ],
     *,
     policies: Annotated[
-        str, typer.Option(metavar="A,B", help="The baseline first.")
+        str, typer.Option(metavar="A,B", help="The baseline first. There is also closest.")
     ] = "heuristic,patrol,dispatch,joint",
     episodes: Annotated[int, typer.Option(help="Of 5,000 steps each.")] = 100,
     seed: Annotated[int, typer.Option(help="No seed gives episodes that training has met.")] = 1,
@@ -75,6 +75,11 @@ def _show(comparison: "PatrolComparison") -> None:
         if len(rows) > len(names):
             say()
             show_table(["Policy", kind, *headers], rows)
+    if len(groups := comparison.world.graph.group_names) > 1:
+        say()
+        say("Coverage: the share of the units' time that is spent in each group.")
+        shares = [[n, *(f"{s:.0%}" for s in comparison.coverage(n).values())] for n in names]
+        show_table(["Policy", *groups], shares)
 
 
 def _cells(figures: "PatrolFigures") -> list[str]:

@@ -88,8 +88,8 @@ def _train_policies(
     world = open_setting(target, group_weight)
     names = list(LEARNED) if policies is None else split_names(policies)
     check_policies(names)
-    if BASELINE in names:
-        raise InputError(f"{BASELINE} learns nothing. Choose from: {', '.join(LEARNED)}.")
+    if rules := [name for name in names if name not in LEARNED]:
+        raise InputError(f"{rules[0]} learns nothing. Choose from: {', '.join(LEARNED)}.")
     if out and len(names) > 1:
         raise InputError("--out holds one policy. Name one with --policies.")
 

@@ -8,7 +8,7 @@ from erm_app.patrol.wording import steps_text
 from erm_core.analysis.paired import Difference
 from erm_core.arrays import Bools
 from erm_core.patrol.comparison import PatrolComparison
-from erm_core.patrol.policies import BASELINE, POLICIES
+from erm_core.patrol.policies import BASELINE, CLOSEST, POLICIES
 
 Breakdown = dict[str, PatrolComparison]  # the comparison of each set of calls, by its label
 
@@ -74,8 +74,13 @@ def response_change_text(change: Difference | None) -> str:
     return f"{abs(change.estimate):.2f} steps {way} ({near:.2f} to {far:.2f})"
 
 
+def ignores_urgency(policy: str) -> bool:
+    """Whether the policy's dispatch knows no priorities."""
+    return policy == CLOSEST or POLICIES[policy].learns_dispatch
+
+
 def urgency_warning(comparison: PatrolComparison) -> str | None:
-    """Return a warning if learned dispatch serves the most urgent calls worse, or else None.
+    """Return a warning if some policy serves the most urgent calls worse, or else None.
 
     The baseline must be the rule of thumb, which is the one policy sure to put them first.
     """
@@ -83,7 +88,7 @@ def urgency_warning(comparison: PatrolComparison) -> str | None:
         return None
     label, urgent = next(iter(categories.items()))
     usual, harms = urgent.overall(BASELINE), []
-    for name in (name for name in urgent.runs if POLICIES[name].learns_dispatch):
+    for name in filter(ignores_urgency, urgent.runs):
         ours, change = urgent.overall(name), urgent.response_change(name)
         title, lost = POLICIES[name].title, f"{ours.overflows:.1f}, against {usual.overflows:.1f}"
         if _is_worse(change):
@@ -96,7 +101,7 @@ def urgency_warning(comparison: PatrolComparison) -> str | None:
                 f"{title} lets more {label} calls overflow than the rule of thumb: {lost}. The "
                 f"rest are reached {response_change_text(change)}."
             )
-    reason = "The learned dispatcher lowers the total wait, and knows no priorities."
+    reason = "That way of dispatching lowers the total wait, and knows no priorities."
     return " ".join([*harms, reason]) if harms else None
 
 

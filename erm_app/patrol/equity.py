@@ -28,7 +28,7 @@ def show_equity(choice: PatrolChoice, world: PatrolWorld) -> None:
         _offer_equity_setting(choice)
         return
     # Show the policy that is trained at the most group weights. Ties go to the one chosen last.
-    candidates = [name for name in (*choice.policies[::-1], *LEARNED[::-1]) if name != BASELINE]
+    candidates = [name for name in (*choice.policies[::-1], *LEARNED[::-1]) if name in LEARNED]
     trained = {name: trained_group_weights(world, name) for name in candidates}
     policy = max(trained, key=lambda name: len(trained[name]))
     if len(weights := trained[policy]) < 2:
@@ -69,7 +69,7 @@ def show_equity(choice: PatrolChoice, world: PatrolWorld) -> None:
         show_chart(equity_chart(points[0], points[1:], choice.weight))
     with right:
         show_chart(overflow_share_chart(points))
-    show_table(_table(points))
+    show_table(_table(points, [world.graph.sum_by_group(r.time_shares) for r in results]))
     st.caption(
         "The group weight is how many times a quiet place’s wait counts in training. Each weight "
         "is a training of its own, and the ranges cover the chance of the calls, not that of "
@@ -106,13 +106,14 @@ def _describe(comparison: PatrolComparison, curve: list[EquityPoint], chosen: fl
     )
 
 
-def _table(points: list[EquityPoint]) -> pd.DataFrame:
+def _table(points: list[EquityPoint], coverages: list[dict[str, float]]) -> pd.DataFrame:
     rows = []
-    for point in points:
+    for point, coverage in zip(points, coverages, strict=True):
         weight = "" if point.weight is None else f", {point.label}"
         row = {"Planner": POLICIES[point.policy].title + weight}
         for label, figures in ({"All calls": point.overall} | point.groups).items():
             row[f"{label}, steps"] = steps_text(figures.mean_response)
             row[f"{label}, overflows"] = f"{figures.overflows:.1f}"
-        rows.append(row | {"Gap, steps": change_text(point.gap)})
+        row["Gap, steps"] = change_text(point.gap)
+        rows.append(row | {"Time in quiet places": f"{coverage[GROUP_NAMES[QUIET]]:.0%}"})
     return pd.DataFrame(rows)

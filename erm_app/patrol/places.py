@@ -14,7 +14,7 @@ from erm_app.ui.colors import NEUTRAL, css, rgba
 from erm_app.ui.display import show_chart
 from erm_app.ui.text import counted
 from erm_core.arrays import Floats
-from erm_core.patrol.graph import BeatGraph
+from erm_core.patrol.graph import GROUP_NAMES, QUIET, BeatGraph
 from erm_core.patrol.policies import POLICIES
 
 PERCENTS = (0.1, 0.3, 1, 3, 10, 30)  # the scale, which is logarithmic and ends at these
@@ -47,6 +47,7 @@ def show_places(graph: BeatGraph, results: dict[str, PolicyResult]) -> None:
     answer.markdown(
         f"Units spend half of their {'free ' * free}time in {halves}. Half of the calls come "
         f"from {_places_holding_half(graph.share)} of the {len(graph)} places."
+        + _coverage(graph, shares)
     )
     maps = {CALLS_TITLE: graph.share}
     for name, result in results.items():
@@ -114,6 +115,18 @@ def places_chart(graph: BeatGraph, maps: dict[str, Floats]) -> go.Figure:
     }
     row_px = max(round(MAP_PX * min(height / width, 0.85)) + TITLE_PX, 290)
     return new_figure(row_px * rows, figure, showlegend=False, coloraxis=scale, margin={"t": 46})
+
+
+def _coverage(graph: BeatGraph, shares: dict[str, Floats]) -> str:
+    """Say how much of each policy's time the quiet places get, if there are any."""
+    if len(graph.group_names) < 2:
+        return ""
+    times = ", ".join(
+        f"**{graph.sum_by_group(share)[GROUP_NAMES[QUIET]]:.0%}** under {POLICIES[name].title}"
+        for name, share in shares.items()
+    )
+    quiet = int((graph.group == QUIET).sum())
+    return f" Of the units’ time shown, the {quiet} quiet places get {times}."
 
 
 def _places_holding_half(shares: Floats) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from erm_app.patrol.breakdown import break_down, breakdown_table, urgency_warning
+from erm_app.patrol.breakdown import break_down, breakdown_table, ignores_urgency, urgency_warning
 from erm_app.patrol.charts import breakdown_chart, learning_charts
 from erm_app.patrol.choice import PatrolChoice
 from erm_app.patrol.equity import show_equity
@@ -17,7 +17,7 @@ from erm_app.ui.download import offer_download
 from erm_app.ui.tables import csv_bytes
 from erm_app.ui.text import RANGES, plain
 from erm_core.patrol.comparison import PatrolComparison
-from erm_core.patrol.policies import BASELINE, POLICIES, find_policy_weights
+from erm_core.patrol.policies import BASELINE, LEARNED, POLICIES, find_policy_weights
 from erm_core.patrol.world import EPISODE_STEPS, PatrolWorld
 
 _VIEW = "patrol view"  # the open tab, which is in the session only while a result is shown
@@ -56,7 +56,7 @@ def show_results(choice: PatrolChoice, world: PatrolWorld) -> None:
         if tab.open:
             with tab:
                 show()
-    _show_training(world, [name for name in names if name != BASELINE])
+    _show_training(world, [name for name in names if name in LEARNED])
 
 
 def credit_sources(world: PatrolWorld) -> None:
@@ -89,8 +89,8 @@ def _show_untrained(choice: PatrolChoice, names: list[str]) -> None:
         where = "for this setting" if choice.weight == 1 else "at this group weight"
         st.info(
             f"{titles} {'is' if len(names) == 1 else 'are'} not trained {where} yet; the rule of "
-            "thumb needs no training. Run this on the computer that serves this page (it takes "
-            "some minutes), then reload:",
+            "thumb and closest-pair dispatch need no training. Run this on the computer that "
+            "serves this page (it takes some minutes), then reload:",
             icon=":material/info:",
         )
         st.code(choice.train_command(), "bash")
@@ -107,11 +107,11 @@ def _show_replay(comparison: PatrolComparison) -> None:
 def _show_breakdown(comparison: PatrolComparison) -> None:
     parts = break_down(comparison)
     table = breakdown_table(parts)
-    dispatches = any(POLICIES[name].learns_dispatch for name in comparison.runs)
-    if dispatches and len(comparison.world.setting.call_categories) > 1:
+    by_distance = any(ignores_urgency(name) for name in comparison.runs)
+    if by_distance and len(comparison.world.setting.call_categories) > 1:
         st.markdown(
-            "The rule of thumb puts the most urgent calls first. Learned dispatch lowers the "
-            "total wait and knows no priorities, so it may serve them worse."
+            "The rule of thumb puts the most urgent calls first. Closest-pair and learned dispatch "
+            "know no priorities, so they may serve them worse."
         )
     show_chart(breakdown_chart(parts))
     show_table(table.assign(Calls=table["Calls"].mask(table["Calls"].duplicated(), "")))

@@ -12,7 +12,7 @@ from erm_core.arrays import Floats
 from erm_core.errors import InputError
 from erm_core.memo import Memo
 from erm_core.patrol.comparison import compare_policies
-from erm_core.patrol.policies import BASELINE, POLICIES, find_policy_weights
+from erm_core.patrol.policies import LEARNED, POLICIES, find_policy_weights
 from erm_core.patrol.run import Duty, PatrolRun
 from erm_core.patrol.world import PatrolWorld
 
@@ -94,7 +94,7 @@ def run_requests(
 
 
 def _weights_digest(world: PatrolWorld, policy: str) -> Hashable:
-    return None if policy == BASELINE else find_policy_weights(world, policy).digest
+    return find_policy_weights(world, policy).digest if policy in LEARNED else None
 
 
 def _run(world: PatrolWorld, policy: str, episodes: int, seed: int) -> PolicyResult:

@@ -23,6 +23,7 @@ PLANNER_COLORS = (
 )
 POLICY_COLORS = {
     "heuristic": "#7d8796",
+    "closest": "#cc79a7",
     "patrol": "#e69f00",
     "dispatch": "#56b4e9",
     "joint": "#009e73",

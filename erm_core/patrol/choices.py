@@ -121,6 +121,18 @@ def match_by_rule(tables: PatrolTables, state: Ints, waiting: int, match: Ints) 
 
 
 @lean_kernel
+def match_closest(tables: PatrolTables, state: Ints, waiting: int, scratch: PatrolScratch) -> None:
+    """Fill `scratch.match` with as many pairs as there can be, at the least total drive."""
+    units, longest = count_units(tables), len(tables.steps)
+    for call in range(waiting):
+        for unit in range(units):
+            drive = tables.steps[state[unit, NODE], state[units + call, NODE]]
+            busy = state[unit, BUSY_STEPS]
+            scratch.cost[unit, call] = FORBIDDEN_COST if busy else drive - longest
+    solve_assignment(scratch.cost, waiting, scratch.table, scratch.match)
+
+
+@lean_kernel
 def match_by_network(
     tables: PatrolTables,
     networks: PolicyNetworks,

@@ -101,6 +101,15 @@ class PatrolComparison:
         nodes = run.node[run.duty <= Duty.RETURNING] if free_only else run.node.ravel()
         return np.bincount(nodes, minlength=len(self.world.graph)) / max(len(nodes), 1)
 
+    def coverage(self, policy: str) -> dict[str, float]:
+        """The share of the units' time, free or not, that is spent in each group of places."""
+        return self.world.graph.sum_by_group(self.time_shares(policy))
+
+    def coverage_ratio(self, policy: str) -> float | None:
+        """The paper's measure: the time in the quiet places over that in the busy ones, if any."""
+        busy, *quiet = self.coverage(policy).values()
+        return quiet[0] / busy if quiet and busy else None
+
     def group_gap(self, policy: str) -> Difference | None:
         """The quiet group's mean response, less the busy group's."""
         return _paired_difference(*self._group_means(policy))
@@ -138,6 +147,8 @@ class PatrolComparison:
         return self.overall(policy)._asdict() | {
             "categories": {k: part._asdict() for k, part in self.by_category(policy).items()},
             "groups": {k: part._asdict() for k, part in self.by_group(policy).items()},
+            "coverage": self.coverage(policy),
+            "coverage_ratio": self.coverage_ratio(policy),
             **{key: found and found._asdict() for key, found in differences.items()},
         }
 

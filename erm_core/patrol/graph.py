@@ -35,6 +35,10 @@ class BeatGraph:
     def group_names(self) -> tuple[str, ...]:
         return GROUP_NAMES if self.group.any() else ("All places",)
 
+    def sum_by_group(self, by_node: Floats) -> dict[str, float]:
+        """Add up a figure over each group's places, the busy group first."""
+        return dict(zip(self.group_names, np.bincount(self.group, by_node).tolist(), strict=True))
+
     @cached_property
     def share(self) -> Floats:
         """Each node's share of all calls."""

@@ -17,6 +17,7 @@ from erm_core.patrol.choices import (
     make_scratch,
     match_by_network,
     match_by_rule,
+    match_closest,
     patrol_by_network,
     random_move,
 )
@@ -179,6 +180,9 @@ def _match_calls(
 ) -> float:
     """Choose each free unit's call into `scratch.match`. Return the regret of any exploration."""
     waiting = count_waiting(tables, state)
+    if networks.closest_pairs:
+        match_closest(tables, state, waiting, scratch)
+        return 0.0
     if not len(networks.unit_delta):
         match_by_rule(tables, state, waiting, scratch.match)
         return 0.0

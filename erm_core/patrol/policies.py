@@ -1,4 +1,4 @@
-"""The four policies, and the networks that each runs on."""
+"""The policies, and the networks that each runs on."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -27,6 +27,13 @@ POLICIES = {
         learns_patrol=False,
         learns_dispatch=False,
     ),
+    "closest": Policy(
+        "Closest-pair dispatch",
+        "Units patrol at random. Free units take the calls closest to them, even if others are "
+        "older or more urgent. This one is not from the paper.",
+        learns_patrol=False,
+        learns_dispatch=False,
+    ),
     "patrol": Policy(
         "Learned patrol",
         "Units have learned where to wait. Dispatch follows the rule of thumb.",
@@ -46,8 +53,8 @@ POLICIES = {
         learns_dispatch=True,
     ),
 }
-BASELINE = "heuristic"
-LEARNED = tuple(name for name in POLICIES if name != BASELINE)
+BASELINE, CLOSEST = "heuristic", "closest"
+LEARNED = tuple(name for name in POLICIES if name not in (BASELINE, CLOSEST))
 
 
 class PolicyNetworks(NamedTuple):
@@ -56,6 +63,7 @@ class PolicyNetworks(NamedTuple):
     patrol: Floats = NO_NETWORK  # the Q-network that all units share
     unit_delta: Floats = NO_NETWORK
     call_delta: Floats = NO_NETWORK
+    closest_pairs: bool = False  # dispatch by distance alone, in place of the rule of thumb
 
 
 def check_policies(names: list[str]) -> None:
@@ -92,12 +100,10 @@ def trained_group_weights(world: PatrolWorld, name: str) -> list[float]:
 
 
 def load_networks(world: PatrolWorld, name: str) -> PolicyNetworks:
-    """Find the named policy's weights and pack them. The rule of thumb gets empty networks."""
-    return (
-        PolicyNetworks()
-        if name == BASELINE
-        else make_networks(world, find_policy_weights(world, name))
-    )
+    """Find the named policy's weights and pack them. One that learns nothing needs none."""
+    if name not in LEARNED:
+        return PolicyNetworks(closest_pairs=name == CLOSEST)
+    return make_networks(world, find_policy_weights(world, name))
 
 
 def make_networks(world: PatrolWorld, weights: Weights) -> PolicyNetworks:
@@ -107,10 +113,9 @@ def make_networks(world: PatrolWorld, weights: Weights) -> PolicyNetworks:
     outputs |= {"unit_delta": units, "call_delta": queue} if policy.learns_dispatch else {}
     inputs = count_features(units, queue)
     try:
-        return PolicyNetworks(
-            **{k: pack_network(weights.part(k), inputs, n) for k, n in outputs.items()}
-        )
+        packed = {k: pack_network(weights.part(k), inputs, n) for k, n in outputs.items()}
     except (KeyError, ValueError) as error:
         raise InputError(
             f"{weights.source}: its tensors are not this policy's ({error}). Train again."
         ) from None
+    return PolicyNetworks(**packed, closest_pairs=False)

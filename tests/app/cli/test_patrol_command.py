@@ -34,6 +34,7 @@ def test_the_json_and_the_table_give_the_cores_figures(erm):
         ("patrol equity --group-weight nan", "group_weight"),
         ("patrol seattle --policies joint", "has not been trained for Seattle"),
         ("train equity --policies heuristic", "learns nothing"),
+        ("train equity --policies joint,closest", "closest learns nothing"),
         ("train equity --out all.safetensors", "holds one policy"),
         ("train equity --planner drlsn", "not for patrol"),
     ],

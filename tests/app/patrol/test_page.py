@@ -55,6 +55,16 @@ def test_each_view_opens_with_no_ambulance_scenario(view):
     assert "world" not in app.session_state
 
 
+def test_closest_pair_needs_no_training_and_the_quiet_places_time_is_given():
+    app = open_patrol("Where units spend their time", setting="equity", policies="closest")
+    world = make_patrol_world(load_setting("equity"))
+    free = compare_policies(world, ["closest"], 3).time_shares("closest", free_only=True)
+    assert f"99 quiet places get **{free[world.graph.group == 1].sum():.0%}**" in words(
+        app.markdown
+    )
+    assert not app.info
+
+
 def test_the_choice_joins_the_scenario_in_the_address():
     app = open_patrol(scenario="packed")
     app.selectbox[0].set_value("low-volume").run()

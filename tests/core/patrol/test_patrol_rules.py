@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from erm_core.patrol.comparison import compare_policies
 from erm_core.patrol.graph import BeatGraph
 from erm_core.patrol.loop import LOST_CALL_STEPS, OVERFLOWED, STILL_WAITING, run_episode
-from erm_core.patrol.policies import POLICIES, PolicyNetworks, load_networks
+from erm_core.patrol.policies import POLICIES, load_networks
 from erm_core.patrol.run import Duty, run_policy
 from erm_core.patrol.setting import Category, PatrolSetting, list_settings, load_setting
 from erm_core.patrol.world import (
@@ -21,25 +21,24 @@ from erm_core.patrol.world import (
 )
 
 
-def street(beat, queue=3, kinds=((0.1, 1), (0.1, 1))):
+def street(beat, queue=3, kinds=((0.1, 1), (0.1, 1)), group=0, weight=1):
     """Nodes in a row, each in the beat that is given."""
     zeros = np.zeros(len(beat), int)
-    graph = BeatGraph(np.arange(len(beat)), zeros, np.array(beat), zeros, zeros + 1)
+    graph = BeatGraph(np.arange(len(beat)), zeros, np.array(beat), zeros + group, zeros + 1)
     categories = [
         Category(name=str(k), rate=rate, on_scene_steps=mean)
         for k, (rate, mean) in enumerate(kinds)
     ]
-    return PatrolWorld(
-        PatrolSetting(graph="two-squares", queue=queue, categories=categories), graph
-    )
+    setting = PatrolSetting(graph="two-groups", queue=queue, categories=categories)
+    return PatrolWorld(setting.replace(group_weight=weight), graph)
 
 
-def outcomes(world, start, calls):
+def outcomes(world, start, calls, policy="heuristic"):
     """Calls are (step, node, category, on scene). Move draws of 0 keep patrolling units still."""
     draws = EpisodeDraws(
         np.array(start, np.int16), np.array(calls, PATROL_CALL), np.zeros((40, len(start)))
     )
-    return run_episode(world, PolicyNetworks(), draws).outcomes.tolist()
+    return run_episode(world, load_networks(world, policy), draws).outcomes.tolist()
 
 
 def test_one_unit_at_one_place_waits_as_a_discrete_queue_does():
@@ -64,6 +63,27 @@ def test_random_patrol_spends_time_in_proportion_to_its_choices_of_move():
 def test_the_urgent_call_goes_first_and_the_nearest_unit_takes_it():
     world = street([0, 0, 0, 1, 1, 1])
     assert outcomes(world, [0, 5], [(0, 4, 0, 0), (0, 3, 1, 0)]) == [(0, 4, 0), (0, 2, 1)]
+
+
+def test_closest_pair_sends_every_free_unit_at_the_least_total_drive():
+    world = street([0, 0, 0, 1, 1, 1])
+    calls = [(0, 4, 0, 0), (0, 3, 1, 0)]  # The rule of thumb drives 4 and 2 steps to these.
+    assert outcomes(world, [0, 5], calls, "closest") == [(0, 1, 1), (0, 3, 0)]
+
+
+@pytest.mark.parametrize("weight", [0.1, 1, 20])
+def test_closest_pair_passes_over_an_older_and_more_urgent_call_at_any_group_weight(weight):
+    world = street([0, 0, 0, 0, 0], group=[0, 0, 0, 1, 0], weight=weight)
+    calls = [(0, 4, 0, 5), (1, 0, 1, 0), (2, 3, 0, 0)]
+    assert outcomes(world, [4], calls, "closest") == [(0, 0, 0), (6, 8, 0), (5, 4, 0)]
+
+
+def test_coverage_is_the_time_spent_in_each_group():
+    world = street([0, 0, 0, 0], kinds=[(0.001, 0)], group=[0, 1, 1, 1])
+    comparison = compare_policies(world, ["heuristic"], 20)
+    assert list(comparison.coverage("heuristic").values()) == pytest.approx([0.2, 0.8], abs=0.01)
+    assert comparison.coverage_ratio("heuristic") == pytest.approx(4, rel=0.05)
+    assert compare_policies(street([0, 0]), ["heuristic"], 1).coverage_ratio("heuristic") is None
 
 
 def test_a_full_queue_loses_its_oldest_call():
