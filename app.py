@@ -21,15 +21,17 @@ with frame.page("City") as world:
     left, right = st.columns([3, 2], gap="medium")
     below = st.container()
     with right:
-        st.markdown(
-            "**Would moving free units between stations reach calls sooner?** Set up a day in "
-            "this city, compare ways of placing the units, and watch them answer the same calls."
-        )
         views = ["Calls", "Coverage", "Regions", "Forecast check"]
         if has_recorded_times(city):
             views.insert(1, STANDARDS)
         view = st.segmented_control(
-            "Show", views, default=views[0], required=True, key="view", persist_state="session"
+            "Show",
+            views,
+            default=views[0],
+            required=True,
+            key="view",
+            persist_state="session",
+            label_visibility="collapsed",
         )
         if view == "Regions":
             overview.choose_regions(world)
@@ -40,6 +42,10 @@ with frame.page("City") as world:
         elif view == "Forecast check":
             show_forecast_check(city, left)
         else:
+            st.markdown(
+                "**Would moving free units between stations reach calls sooner?** Set up a day, "
+                "and watch each way of placing the units answer the same calls."
+            )
             hours = overview.choose_hours()
             overview.show_week(city, hours)
             overview.show_department_note(world)

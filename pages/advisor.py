@@ -4,7 +4,8 @@ import streamlit as st
 
 from erm_app.advisor import panels, words
 from erm_app.advisor.state import current_review
-from erm_app.shell import frame, planner_choice
+from erm_app.shell import frame
+from erm_app.shell.planner_settings import edit_settings
 from erm_app.ui.text import plain
 
 MOVES_PX = 530
@@ -31,4 +32,4 @@ with frame.page("Advisor") as world:
             panels.offer_file(review)
         with method:
             panels.explain_figures(review)
-    planner_choice.edit_settings(world, [review.request.planner])
+    edit_settings(world, [review.request.planner])

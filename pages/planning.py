@@ -22,15 +22,17 @@ with frame.page("Planning") as world:
             persist_state="session",
             label_visibility="collapsed",
         )
-        if question == "Units":
-            st.caption("Every unit goes back to its own station, before and after the change.")
-        names = [] if question == "Units" else planner_choice.choose_planners()
+        if question == "Fleet size":
+            names = planner_choice.choose_planners()
+        else:
+            names = planner_choice.chosen_planners()
+            st.space("stretch")
         frame.next_step("Advisor", "Get advice on moves")
     if question == "Units":
         show_roster(world)
-    elif not names:
-        st.info("Choose one or more planners above.")
     elif question == "Stations":
         show_stations(world, names)
-    else:
+    elif names:
         show_fleet_sizes(world, names)
+    else:
+        st.info("Choose one or more planners above.")

@@ -24,7 +24,7 @@ with frame.page("Your city"):
                 saving.show_saved()
                 by_name.offer_streets()
         with right:
-            start.show_map(draft, HEIGHT_PX + 40)
+            start.show_map(draft, HEIGHT_PX - 40)
     else:
         saving.show_toolbar(editor)
         saving.show_warnings(editor)
@@ -36,11 +36,16 @@ with frame.page("Your city"):
         )
         with fleet:
             department.show_department(editor)
-            left, right = st.columns([3, 2], gap="medium")
-            with left, st.expander("Speed and other times") if has_roster else st.container():
-                figures.edit_figures(editor)
-            with right:
+            if has_roster:
                 saving.show_notes(editor)
+                with st.expander("Speed and other times"):
+                    figures.edit_figures(editor)
+            else:
+                left, right = st.columns([3, 2], gap="medium")
+                with left:
+                    figures.edit_figures(editor)
+                with right:
+                    saving.show_notes(editor)
         if editing.open:
             left, right = editing.columns([3, 2], gap="medium")
             with left:

@@ -23,7 +23,9 @@ from erm_core.analysis.advice.unit_groups import UnitGroup
 from erm_core.city.model import City
 
 FAINT_GAP_SHARE = 0.05  # gaps are faint in the quietest cells, which hold this share of calls
+ROOM_MILES = 1.0  # the least that is shown around the moves
 RECOMMENDED, ACCEPTED = AWAY, rgba("#00875f")
+OTHER_TYPE = (*AWAY[:3], 85)  # faint, so that the moves behind the colors stand out
 EMPTY_STATION = rgba(colors.STATION)
 GAP_COLORS = ((254, 196, 79, 115), (240, 59, 32, 140))  # just beyond the target, and far beyond
 
@@ -35,7 +37,7 @@ def show_advice(
     kept: Collection[int],
     *,
     group: UnitGroup,
-    close_up: bool,
+    box: list[float] | None,
     on_unit: Callable[[int], None],
 ) -> None:
     """Draw the map and its legend.
@@ -46,49 +48,51 @@ def show_advice(
         accepted: The numbers of the units whose moves are accepted.
         kept: The numbers of the units whose moves are not rejected. Each gets an arrow.
         group: The units whose expected response is drawn.
-        close_up: Whether to zoom to the moves.
+        box: The west, south, east and north to show, or None for the whole city.
         on_unit: Called with the number of a unit that is clicked.
     """
     city, coverage = advice.situation.world.city, advice.coverage(accepted, group)
     scale = _response_scale(coverage.target_s, group)
     drawn = list_drawn(advice, group)
+    waiting, own = {*kept} - {*accepted}, {*(group.rows + 1).tolist()}
     stack = [
         *_cell_layers(city, coverage, scale),
-        layers.arrow_layer("recommended", _move_paths(advice, {*kept} - {*accepted}), RECOMMENDED),
+        layers.arrow_layer("other types", _move_paths(advice, waiting - own), OTHER_TYPE),
+        layers.arrow_layer("recommended", _move_paths(advice, waiting & own), RECOMMENDED),
         layers.arrow_layer("accepted", _move_paths(advice, {*kept} & {*accepted}), ACCEPTED),
         layers.symbol_layer("stations", _empty_station_rows(advice, fleet, drawn)),
         *unit_layers(advice, fleet, drawn),
     ]
-    box = _box_of_moves(advice) if close_up and advice.moves else None
 
     def clicked(layer: str, row: int) -> None:
         if layer == "units":
             on_unit(drawn[row] + 1)
 
     show_map(
-        city, stack, key="advisor", box=box, legend_lines=5 if group.name else 3, on_click=clicked
+        city, stack, key="advisor", box=box, legend_lines=4 if group.name else 2, on_click=clicked
     )
-    other_keys = [
-        Key("Recommended", RECOMMENDED, shape="arrow"),
-        Key("Accepted", ACCEPTED, shape="arrow"),
+    keys = [
+        *unit_keys(advice.situation, fleet, drawn),
         Key("Station" if group.name else "Empty station", EMPTY_STATION, shape="house"),
-        Key(words.FAINT_GAPS_KEY, (*scale.palette[-1][:3], scale.palette[-1][3] // 4)),
+        *[Key("Move", RECOMMENDED, shape="arrow")] * bool(waiting & own),
+        *[Key("Move of another type", OTHER_TYPE, shape="arrow")] * bool(waiting - own),
+        *[Key("Accepted", ACCEPTED, shape="arrow")] * bool(accepted),
     ]
-    show_legend(
-        words.UNITS_LEGEND,
-        unit_keys(advice.situation, drawn),
-        (scale.title, scale.keys()),
-        ("Moves", other_keys),
-    )
+    show_legend(words.UNITS_LEGEND, keys, (scale.title, scale.keys()))
 
 
-def _box_of_moves(advice: Advice) -> list[float]:
+def box_of_moves(advice: Advice, group: UnitGroup, last: list[float] | None) -> list[float] | None:
+    """Return a box around a group's moves, or the `last` one if they all lie within it."""
     situation, city = advice.situation, advice.situation.world.city
-    units = [unit - 1 for unit in advice.moves]
-    ends = [move.to_station for move in advice.moves.values()]
-    x = np.append(situation.x[units], city.stations.x[ends])
-    y = np.append(situation.y[units], city.stations.y[ends])
-    room = max(city.grid.cell_miles, 0.1 * np.ptp(x), 0.1 * np.ptp(y))
+    if not (moves := {n - 1: move for n, move in advice.moves.items() if n - 1 in group.rows}):
+        return last
+    ends = [move.to_station for move in moves.values()]
+    x = np.append(situation.x[list(moves)], city.stations.x[ends])
+    y = np.append(situation.y[list(moves)], city.stations.y[ends])
+    places = np.array(geometry.lon_lat(city, x, y))
+    if last and ((last[:2] < places) & (places < last[2:])).all():
+        return last
+    room = max(ROOM_MILES, 0.1 * np.ptp(x), 0.1 * np.ptp(y))
     corners = (np.array([axis.min() - room, axis.max() + room]) for axis in (x, y))
     south_west, north_east = geometry.lon_lat(city, *corners)
     return [*south_west, *north_east]

@@ -8,7 +8,7 @@ import streamlit as st
 
 from erm_app.advisor import orders, state, words
 from erm_app.advisor.examples import name_example
-from erm_app.advisor.map import show_advice
+from erm_app.advisor.map import box_of_moves, show_advice
 from erm_app.advisor.state import AdviceReview
 from erm_app.advisor.unit_marks import UNIT_SYMBOLS, type_key
 from erm_app.shell.planner_choice import edit_target, list_planners
@@ -29,7 +29,7 @@ HIDDEN_LABEL: dict[str, Any] = {"label_visibility": "collapsed"}
 
 
 def show_toolbar(review: AdviceReview) -> None:
-    """Show the choice of day, time, planner and target, and the example, Undo and Reset."""
+    """Show the choice of day, time and planner, and the example, Undo and Reset."""
     request = review.request
     now, first_day = request.situation.local_time, request.world.clock.start.date()
 
@@ -63,7 +63,6 @@ def show_toolbar(review: AdviceReview) -> None:
         width=220,
         **HIDDEN_LABEL,
     )
-    edit_target(request.world)
     controls.action(name_example(request.world), state.load_example, icon=":material/lightbulb:")
     st.space("stretch")
     controls.action("Undo", state.undo, icon=":material/undo:", disabled=not state.can_undo())
@@ -98,13 +97,12 @@ def show_map(review: AdviceReview) -> None:
         state.set_statuses({number: UNIT_SYMBOLS[review.fleet.units[number - 1].status].on_click})
 
     decided = (review.accepted, review.kept)
-    close_up = bool(st.session_state.get("close up"))
     show_advice(
         review.advice,
         review.fleet,
         *decided,
         group=_shown_group(review),
-        close_up=close_up,
+        box=_remember_box(review) if _is_close_up(review) else None,
         on_unit=mark_next,
     )
 
@@ -182,7 +180,8 @@ def edit_units(review: AdviceReview) -> None:
 
 
 def explain_figures(review: AdviceReview) -> None:
-    """Show the "How it is figured" tab."""
+    """Show the "How it is figured" tab, with the target that gaps are judged by."""
+    edit_target(review.request.world)
     st.markdown(words.explain_method(review.request.world.briefing))
 
 
@@ -217,7 +216,26 @@ def _adjust_map(review: AdviceReview) -> None:
                 **HIDDEN_LABEL,
             )
         if review.advice.moves:
-            st.toggle("Zoom the map to the moves", key="close up")
+            controls.bind(
+                st.toggle,
+                "Zoom the map to the moves",
+                _is_close_up(review),
+                lambda wanted: st.session_state.update({"close up": wanted}),
+            )
+
+
+def _is_close_up(review: AdviceReview) -> bool:
+    """A department's units crowd a map of the whole city, so its map starts on the moves."""
+    is_department = review.request.world.briefing.department is not None
+    return bool(st.session_state.get("close up", is_department))
+
+
+def _remember_box(review: AdviceReview) -> list[float] | None:
+    """Return the map's box. It stays while the moves fit in it, so that a click leaves it still."""
+    city = review.request.world.scenario.city
+    box = box_of_moves(review.advice, _shown_group(review), st.session_state.get(f"box {city}"))
+    st.session_state[f"box {city}"] = box
+    return box
 
 
 def _offer_move(review: AdviceReview, unit: int, benefit: MoveBenefit | None) -> None:

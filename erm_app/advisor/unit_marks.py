@@ -50,7 +50,6 @@ def list_drawn(advice: Advice, shown: UnitGroup) -> list[int]:
 def unit_layers(advice: Advice, fleet: FleetState, drawn: list[int]) -> list[Layer]:
     """Return the layer "units", with the `drawn` ones in order, and the labels that find room."""
     situation, department = advice.situation, advice.situation.briefing.department
-    stations = situation.world.city.stations.names
     places = geometry.lon_lat(situation.world.city, situation.x, situation.y)
     shapes = type_symbols(department.unit_types) if department else {}
     numbers = [str(number) for number in range(1, len(places) + 1)]
@@ -58,30 +57,42 @@ def unit_layers(advice: Advice, fleet: FleetState, drawn: list[int]) -> list[Lay
     rows, tagged = [], []
     for i in drawn:
         unit, look = fleet.units[i], UNIT_SYMBOLS[fleet.units[i].status]
-        home = None if situation.homes[i] == NO_HOME else stations[situation.homes[i]]
         shape, color, size_px, text = look.shape, look.color, UNIT_PX * look.scale, labels[i]
-        if unit.holds_station and home not in (None, unit.station):
+        if _is_away(situation, fleet, i):
             color = AWAY
         if department and unit.status == "at_station":
             shape, size_px, text = shapes[situation.group_of[i].name], TYPE_SYMBOL_PX, ""
             tagged.append(i)
-        tip = words.describe_unit(fleet, i + 1, look.on_click, home)
+        tip = words.describe_unit(fleet, i + 1, look.on_click, _home_of(situation, i))
         rows.append(layers.symbol(shape, places[i], color, size_px, tip, text))
     spots, texts = [places[i] for i in tagged], [labels[i] for i in tagged]
     return [layers.symbol_layer("units", rows), layers.tag_layer("labels", spots, texts, LABEL_PX)]
 
 
-def unit_keys(situation: FleetSituation, drawn: list[int]) -> list[Key]:
-    """Return the legend's keys for the statuses, and for the types of the `drawn` units."""
-    at_station, *others = [
-        Key(words.STATUS_LABELS[status], symbol.color, shape=symbol.shape)
+def unit_keys(situation: FleetSituation, fleet: FleetState, drawn: list[int]) -> list[Key]:
+    """Return the legend's keys for the statuses and the types that the `drawn` units have."""
+    statuses = {fleet.units[row].status.replace("just_cleared", "driving") for row in drawn}
+    keys = {
+        status: Key(words.STATUS_LABELS[status], symbol.color, shape=symbol.shape)
         for status, symbol in UNIT_SYMBOLS.items()
-        if status != "just_cleared"
-    ]
+        if status in statuses
+    }
     if situation.briefing.department is None:
-        return [at_station, *others]
+        return list(keys.values())
+    keys.pop("at_station", None)
     types = dict.fromkeys(type_key(situation, row) for row in drawn)
-    return [*types, *others, Key("Away from home", AWAY)]
+    is_any_away = any(_is_away(situation, fleet, row) for row in drawn)
+    return [*types, *keys.values(), *[Key("Away from home", AWAY)] * is_any_away]
+
+
+def _home_of(situation: FleetSituation, row: int) -> str | None:
+    home = situation.homes[row]
+    return None if home == NO_HOME else situation.world.city.stations.names[home]
+
+
+def _is_away(situation: FleetSituation, fleet: FleetState, row: int) -> bool:
+    unit = fleet.units[row]
+    return unit.holds_station and _home_of(situation, row) not in (None, unit.station)
 
 
 def type_key(situation: FleetSituation, row: int) -> Key:

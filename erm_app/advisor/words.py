@@ -40,7 +40,6 @@ METHOD_BY_TYPE = (
     "**A cover** lasts until the station's own crew is expected to have cleared and driven back. "
     "Mark that crew at its station, and the covering crew is sent home.\n\n"
 )
-FAINT_GAPS_KEY = "Faint gaps have few calls"
 
 
 def headline(advice: Advice, accepted: Collection[int] = (), rejected: Collection[int] = ()) -> str:
@@ -149,7 +148,8 @@ def explain_method(briefing: Briefing) -> str:
         "the drive of the nearest free unit, averaged over where this hour's calls are forecast. "
         "A driving unit counts at the station that it is heading for. Every planner is judged "
         f"this way, whatever it aims for.\n\n{by_type}"
-        "**A gap** is a cell where that time is beyond the target.\n\n"
+        "**A gap** is a cell where that time is beyond the target. It is drawn faintly if "
+        "few calls come from there.\n\n"
         "**Each move's figure** counts the accepted moves, and then those above it, as made. "
         "A move that gains nothing is not listed.\n\n"
         "**In a chain,** one unit takes the station that another leaves. Accepting it accepts "

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from erm_app.city.roster import count_by_type, describe_roster
+from erm_app.city.roster import describe_roster
 from erm_app.city.travel import describe_travel
 from erm_app.shell import state
 from erm_app.ui import controls
 from erm_app.ui.display import show_table
 from erm_app.ui.text import plain
+from erm_app.ui.unit_words import count_by_type
 from erm_app.ui.when import WEEKDAYS, hour_name, week_hour_name
 from erm_core.arrays import Bools
 from erm_core.city.model import City

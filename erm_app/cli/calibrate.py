@@ -41,6 +41,7 @@ def calibrate(
         ARROW_KEY,
         area_table,
         department_tables,
+        describe_areas,
         describe_fit,
         figure_table,
         summarize_fit_error,
@@ -58,7 +59,7 @@ def calibrate(
         print(json.dumps(result.summary(), indent=2))
         return
     say(summarize_fit_error(result), "bold")
-    say(describe_fit(result))
+    say(f"{describe_fit(result)} {describe_areas(result)}".rstrip())
     if of_department := department_tables(result):
         say(ARROW_KEY)
     for table in (*of_department, figure_table(result), area_table(result)):

@@ -1,6 +1,6 @@
 """The Compare page's charts. Each takes a `Comparison` and returns a Plotly figure.
 
-To put a new chart on the page, add it to the tabs in `results.show_details`.
+To put a new chart on the page, give it a caption in `views` and a place in `tabs`.
 """
 
 import numpy as np
@@ -11,7 +11,7 @@ from erm_app.ui import colors
 from erm_app.ui.charts.base import clock_axis, new_figure, time_axis
 from erm_app.ui.charts.timeline import mark_events
 from erm_app.ui.colors import css, planner_color, rgba
-from erm_app.ui.text import clock_time, planner_title
+from erm_app.ui.text import amount, clock_time, is_unclear, planner_title
 from erm_app.ui.when import list_events
 from erm_core.analysis.breakdown import mean_over_time
 from erm_core.analysis.comparison import Comparison
@@ -33,9 +33,9 @@ def difference_chart(comparison: Comparison) -> go.Figure:
     """
     target = clock_time(comparison.world.briefing.target_s)
     panels = {  # the title, what turns a difference into a gain, and the words for loss and gain
-        "mean_response_s": ("Average response", -1, "s<br>later", "s<br>sooner"),
-        "p90_response_s": ("90th percentile", -1, "s<br>later", "s<br>sooner"),
-        "share_within_target": (f"Calls within {target}", 100, "in 100<br>fewer", "in 100<br>more"),
+        "mean_response_s": ("Average response", -1, "s later", "s sooner"),
+        "p90_response_s": ("90th percentile", -1, "s later", "s sooner"),
+        "share_within_target": (f"Calls within {target}", 100, "fewer in 100", "more in 100"),
     }
     (gaps, scope), blank = _list_gaps(comparison), Difference(0, None, None)
     titles = [title + scope for title, *_ in panels.values()]
@@ -56,19 +56,35 @@ def difference_chart(comparison: Comparison) -> go.Figure:
             },
             hoverinfo="skip",
         )
-        end = max(float((abs(gains) + margins).max()), 1)
-        tick = float(f"{0.6 * end:.1g}")
-        figure.update_xaxes(
+        low, high = min((gains - margins).min(), 0), max((gains + margins).max(), 0)
+        span = max(high - low, 1)
+        figure.add_scatter(
+            row=1,
             col=column,
-            range=(-1.1 * end, 1.1 * end),
-            tickvals=(-tick, 0, tick),
-            ticktext=(f"{tick:g} {loss}", "same", f"{tick:g} {gain}"),
-            tickangle=0,
+            y=list(gaps),
+            x=np.maximum(gains + margins, 0) + 0.04 * span,
+            text=[_label_bar(gap.get(key), scale, loss, gain) for gap in gaps.values()],
+            mode="text",
+            textposition="middle right",
+            textfont={"size": 14},
+            cliponaxis=False,
+            hoverinfo="skip",
         )
-    figure.update_xaxes(zeroline=True, zerolinecolor=colors.NEUTRAL, showgrid=True)
-    figure.update_yaxes(autorange="reversed", tickfont={"size": 14})
+        figure.update_xaxes(col=column, range=(low - 0.03 * span, low + 1.8 * span))
+    figure.update_xaxes(
+        zeroline=True, zerolinecolor=colors.NEUTRAL, showgrid=False, showticklabels=False
+    )
+    figure.update_yaxes(range=(len(gaps) - 0.5, -0.5), tickfont={"size": 14}, showgrid=False)
     figure.update_annotations(font={"size": 14})
-    return new_figure(85 + 32 * len(gaps), figure, showlegend=False)
+    return new_figure(45 + 40 * len(gaps), figure, showlegend=False)
+
+
+def _label_bar(gap: Difference | None, scale: float, loss: str, gain: str) -> str:
+    if gap is None:
+        return ""
+    if is_unclear(gap):
+        return "no clear difference"
+    return f"{amount(scale * gap.estimate)} {gain if scale * gap.estimate > 0 else loss}"
 
 
 def _list_gaps(comparison: Comparison) -> tuple[dict[str, dict[str, Difference]], str]:

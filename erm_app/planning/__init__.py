@@ -12,7 +12,8 @@
 - `department_stations`: the headline of what they do to a department.
 - `department_effects`: a department's runs before and after any change, and its tables by priority.
 - `station_map`: the maps of the changes.
-- `words`, `roster_words`: the answers in sentences, for identical units and for a department.
+- `words`: the answers in sentences, for identical units.
+- `roster_words`, `effect_words`: a department's change in sentences, and its effect.
 
 `pages/planning.py` chooses between the views.
 """

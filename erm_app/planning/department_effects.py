@@ -1,11 +1,12 @@
 """What a change of units or stations does to a department, by priority."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
 
-from erm_app.planning.roster_words import describe_area, describe_losses
+from erm_app.planning.effect_words import Effect, describe_effect
 from erm_app.shell import state
 from erm_app.shell.runs import run_entries
 from erm_app.ui.assumed import show_assumed
@@ -13,10 +14,12 @@ from erm_app.ui.display import show_table
 from erm_app.ui.tables import show_gap
 from erm_app.ui.text import RANGES, amount, clock_time, plain
 from erm_app.ui.when import describe_basis
+from erm_core.analysis.breakdown import CellGaps
 from erm_core.analysis.comparison import Comparison
+from erm_core.analysis.paired import Difference
 from erm_core.analysis.response_groups import ResponseGroup
 from erm_core.analysis.roster.changes import department_of
-from erm_core.analysis.roster.effects import list_groups, repeats_to_judge
+from erm_core.analysis.roster.effects import list_groups, map_effect, repeats_to_judge
 from erm_core.arrays import Bools
 from erm_core.clock import DAY_S
 from erm_core.planners.home import Home
@@ -37,50 +40,63 @@ def run_before_after(world: World, after: World, planner: str) -> Comparison | N
     return Comparison(world, {"before": runs[0], "after": runs[1]})
 
 
-def show_losses_and_cost(
-    before_after: Comparison, areas: Mapping[str, Bools], sentences: Sequence[str]
-) -> None:
-    """Under a headline, show the effect around some stations, any loss, and then `sentences`."""
+class DepartmentTrial(NamedTuple):
+    """A department's runs before and after a change, and what they show."""
+
+    before_after: Comparison
+    areas: dict[str, Bools]  # by each changed station's name, the cells that it reaches first
+    effect: Effect
+
+    def gaps_by_cell(self) -> CellGaps:
+        """Return the change around each cell, in the arrival that the headline is about."""
+        return map_effect(self.before_after, full=self.effect.is_full)
+
+    def describe_map(self) -> str:
+        """Return the caption of a map of `gaps_by_cell`."""
+        return (
+            f"Color shows where the {'last' if self.effect.is_full else 'first'} unit clearly "
+            "arrives sooner or later, at calls of every priority. A distant patch may be chance."
+        )
+
+
+def show_answer(
+    before_after: Comparison, subject: str, areas: dict[str, Bools], cost: Sequence[str]
+) -> DepartmentTrial:
+    """Show what the change `subject` does, and then the sentences on its `cost`."""
+    effect = describe_effect(before_after, subject, areas)
+    st.markdown(f"#### {plain(effect.headline)}", anchors=False)
+    st.markdown(plain(" ".join([*cost, effect.details])))
     show_assumed(before_after.world)
-    local = [describe_area(before_after, name, cells) for name, cells in areas.items()]
-    st.markdown(plain(" ".join([*local, describe_losses(before_after), *sentences])))
+    return DepartmentTrial(before_after, areas, effect)
 
 
-def show_tables(
-    before_after: Comparison, areas: Mapping[str, Bools], planner: str, note: str = ""
-) -> None:
-    """Show the effect by priority, in the whole city and around some stations.
+def show_tables(trial: DepartmentTrial, planner: str, note: str = "") -> None:
+    """Show the effect by priority, in the whole city and around each station that changes.
 
-    Args:
-        before_after: The runs "before" and "after".
-        areas: By a station's name, the cells that it reaches first.
-        planner: The planner that both sides ran.
-        note: Added to the caption.
+    Both sides ran `planner`. The `note` is added to the caption.
     """
+    before_after, areas, effect = trial
     world = before_after.world
     saved = world.city.department
     is_saved = saved is None or saved.roster == department_of(world).roster
     before = "Today" if planner == Home.name and is_saved else "Before"
     places = {"Whole city": None} | {f"Around {plain(name)}": at for name, at in areas.items()}
     with st.container(key="summary"):
-        for tab, cells in zip(st.tabs(list(places)), places.values(), strict=True):
+        tabs = st.tabs(list(places), default=effect.station and f"Around {plain(effect.station)}")
+        for tab, cells in zip(tabs, places.values(), strict=True):
             with tab:
                 if groups := list_groups(before_after, cells):
                     show_table(pd.DataFrame(_tabulate(group, before) for group in groups))
                 else:
                     st.markdown("Too few calls came from there to judge.")
-    notes = [f"{describe_basis(before_after)}, the same before and after.", note]
+    notes = [f"{describe_basis(before_after)}, the same before and after."]
     if (usual := state.filled_scenario().replications) != world.scenario.replications:
-        notes.append(
-            f"A small change takes many calls to show. Other pages run the scenario's {usual}, so "
-            "their figures differ a little."
-        )
-    notes += [
+        notes.append(f"Other pages run the scenario's {usual}, so their figures differ a little.")
+    terms = (
         "A full response is the last unit's arrival at a call that needs several. The area around "
-        f"a station is what it reaches first. {RANGES}",
-        *world.notes,
-    ]
-    st.caption(plain(" ".join(notes)))
+        f"a station is what it reaches first. {RANGES}"
+    )
+    st.caption(plain(" ".join([*notes, note, *world.notes])), help=terms)
 
 
 def _tabulate(group: ResponseGroup, before: str) -> dict[str, str]:
@@ -92,6 +108,11 @@ def _tabulate(group: ResponseGroup, before: str) -> dict[str, str]:
         "Calls a day": amount(group.calls / days),
         before: clock_time(group.figures("before")["mean_response_s"]),
         "After": clock_time(group.figures("after")["mean_response_s"]),
-        "Difference": show_gap(gaps["mean_response_s"], 1, "s"),
-        "At the 90th percentile": show_gap(gaps["p90_response_s"], 1, "s"),
+        "Difference": _show_seconds(gaps["mean_response_s"]),
+        "At the 90th percentile": _show_seconds(gaps["p90_response_s"]),
     }
+
+
+def _show_seconds(gap: Difference) -> str:
+    """Large differences are in whole seconds, so that a row fits beside the map."""
+    return show_gap(gap, 1, "s", decimals=int(abs(gap.estimate) < 10))

@@ -1,25 +1,16 @@
 """The answer of the "Stations" view for a department, whose units have homes."""
 
-from typing import NamedTuple
-
 import streamlit as st
 
 from erm_app.planning import department_effects, roster_words, words
+from erm_app.planning.department_effects import DepartmentTrial
 from erm_app.planning.station_edits import StationEdits
-from erm_app.ui.text import NO_CALLS, plain
-from erm_core.analysis.comparison import Comparison
+from erm_app.ui.text import NO_CALLS
 from erm_core.analysis.roster.effects import first_due_cells
 from erm_core.analysis.siting import StationLayout
 from erm_core.arrays import Bools
 from erm_core.planners.home import Home
 from erm_core.simulation.world import World
-
-
-class DepartmentTrial(NamedTuple):
-    """A department's runs before and after a change of stations."""
-
-    before_after: Comparison
-    areas: dict[str, Bools]  # by each changed station's name, the cells that it reaches first
 
 
 def show_department_answer(
@@ -38,14 +29,12 @@ def show_department_answer(
             if station not in other.stations:
                 cells = first_due_cells(side, station.name)
                 areas[station.name] = cells | areas.get(station.name, False)
+    for old, _ in rehoused:  # a station that gives up a unit changes too
+        if old and old.station and old.station not in areas:
+            areas[old.station] = first_due_cells(world, old.station)
     subject = words.name_changes(words.describe_changes(saved, edits.layout))
-    st.markdown(f"#### {plain(roster_words.headline(before_after, subject))}", anchors=False)
-    department_effects.show_losses_and_cost(
-        before_after,
-        areas,
-        [
-            *roster_words.describe_rehousing(rehoused),
-            roster_words.describe_hours_cost(sum(change.more_hours for change in rehoused)),
-        ],
-    )
-    return DepartmentTrial(before_after, areas)
+    cost = [
+        *roster_words.describe_rehousing(rehoused),
+        roster_words.describe_hours_cost(sum(change.more_hours for change in rehoused)),
+    ]
+    return department_effects.show_answer(before_after, subject, areas, cost)

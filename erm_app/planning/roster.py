@@ -1,11 +1,11 @@
 """Add, remove or re-house one of a department's units, or change its hours, and see the effect."""
 
 from functools import partial
-from typing import NamedTuple
 
 import streamlit as st
 
 from erm_app.planning import department_effects, roster_words
+from erm_app.planning.department_effects import DepartmentTrial
 from erm_app.planning.roster_question import ask_question, choose_station
 from erm_app.planning.station_map import show_unit_change
 from erm_app.server.warmup import await_kernels
@@ -13,27 +13,19 @@ from erm_app.shell import state
 from erm_app.shell.progress import ProgressBar
 from erm_app.ui import controls
 from erm_app.ui.text import NO_CALLS, plain
-from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.roster.changes import (
     RosterChange,
     department_of,
     scenario_with_roster,
     world_with_change,
 )
-from erm_core.analysis.roster.effects import first_due_cells, map_effect
+from erm_core.analysis.roster.effects import first_due_cells
 from erm_core.analysis.roster.search import RosterQuestion, Suggestion, find_best_change
-from erm_core.arrays import Bools
 from erm_core.errors import InputError
 from erm_core.planners.home import Home
 from erm_core.simulation.world import World
 
 _KEPT_KEY = "kept roster change"
-
-
-class _Trial(NamedTuple):
-    suggestion: Suggestion
-    before_after: Comparison
-    areas: dict[str, Bools]  # by each station that changes, the cells that it reaches first
 
 
 def show_roster(world: World) -> None:
@@ -44,29 +36,24 @@ def show_roster(world: World) -> None:
         question = ask_question(world)
         details = st.container()
     with answer:
-        trial = _answer(world, question)
-    full = trial is not None and roster_words.leads_with_full_response(trial.before_after)
+        suggestion, trial = _answer(world, question) or (None, None)
     with left:
         show_unit_change(
             world,
             list(trial.areas) if trial else [],
-            map_effect(trial.before_after, full=full) if trial else None,
+            trial.gaps_by_cell() if trial else None,
             on_station=choose_station,
         )
         if trial:
-            st.caption(
-                f"Color shows where the {'last' if full else 'first'} unit clearly arrives sooner "
-                "or later, at calls of every priority. A distant patch may still be chance. A ring "
-                "marks each station that changes."
-            )
+            st.caption(f"{trial.describe_map()} A ring marks each station that changes.")
     with details:
-        if trial:
-            how = roster_words.describe_search(world, trial.suggestion)
-            department_effects.show_tables(trial.before_after, trial.areas, Home.name, how)
-        _offer_to_keep(world, trial.suggestion.change if trial else None)
+        if suggestion and trial:
+            how = roster_words.describe_search(world, suggestion)
+            department_effects.show_tables(trial, Home.name, how)
+        _offer_to_keep(world, suggestion.change if suggestion else None)
 
 
-def _answer(world: World, question: RosterQuestion) -> _Trial | None:
+def _answer(world: World, question: RosterQuestion) -> tuple[Suggestion, DepartmentTrial] | None:
     """Find and try the change, and show the headline. Returns None if there is no result."""
     slot = st.empty()
     slot.markdown(f"#### {plain(roster_words.describe_question(question))}", anchors=False)
@@ -84,13 +71,13 @@ def _answer(world: World, question: RosterQuestion) -> _Trial | None:
         return None
     change = suggestion.change
     areas = {u.station: first_due_cells(world, u.station) for u in change if u and u.station}
-    cost = roster_words.describe_hours_cost(change.more_hours)
     subject = roster_words.describe_change(change)
-    slot.markdown(f"#### {plain(roster_words.headline(before_after, subject))}", anchors=False)
-    department_effects.show_losses_and_cost(
-        before_after, areas, [cost, roster_words.describe_choice(suggestion)]
-    )
-    return _Trial(suggestion, before_after, areas)
+    cost = [
+        roster_words.describe_hours_cost(change.more_hours),
+        roster_words.describe_choice(suggestion),
+    ]
+    slot.empty()
+    return suggestion, department_effects.show_answer(before_after, subject, areas, cost)
 
 
 def _search(world: World, question: RosterQuestion) -> Suggestion | None:

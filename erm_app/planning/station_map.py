@@ -63,7 +63,7 @@ def show_station_changes(
         *layers.place_layers(after, fills, numbers=marks),
         layers.ring_layer("picked", [now[picked]] if picked else []),
     ]
-    show_map(before, [*cells, *above], key="planning", legend_lines=2, on_click=click)
+    show_map(before, [*cells, *above], key="planning", legend_lines=3, on_click=click)
     changed = [Key("New or moved", NEW, "house"), Key("Closed or left (×)", GONE, "house")]
     show_legend(title, keys, ("Places", [*place_keys(before), *changed]))
 
@@ -92,7 +92,7 @@ def show_unit_change(
         layers.ring_layer("picked", [spots[name] for name in stations]),
     ]
     show_map(city, [*cells, *above], key="planning units", legend_lines=2, on_click=click)
-    show_legend(title, keys, ("Places", place_keys(city)))
+    show_legend(title, [*keys, *place_keys(city)])
 
 
 def _station_positions(city: City) -> dict[str, list[float]]:

@@ -30,10 +30,7 @@ from erm_core.planners.registry import PLANNERS, find_planner
 from erm_core.planners.static_best import best_posts
 from erm_core.simulation.world import World
 
-FIXED_POST_PLANNERS = (
-    "static",
-    "static-best",
-)  # the planners whose units have posts that can be held
+FIXED_POST_PLANNERS = ("static", "static-best")  # their units have posts that can be held
 
 
 def show_stations(world: World, names: list[str]) -> None:
@@ -59,22 +56,24 @@ def show_stations(world: World, names: list[str]) -> None:
             else:
                 trial = None
                 st.info(NO_CALLS)
-    result = trial or rehoused
+    gaps = gaps_by_cell(trial.before_after, "after") if trial else None
     with left:
         show_station_changes(
             world.city,
             after.city,
-            gaps_by_cell(result.before_after, "after") if result else None,
+            rehoused.gaps_by_cell() if rehoused else gaps,
             picked=edits.picked,
             on_station=edits.pick,
             on_place=edits.place,
         )
+        if rehoused:
+            st.caption(rehoused.describe_map())
     with details:
         if trial:
             show_details(trial, edits)
         elif rehoused:
             note = describe_suggested_site(world, edits)
-            department_effects.show_tables(rehoused.before_after, rehoused.areas, name, note)
+            department_effects.show_tables(rehoused, name, note)
 
 
 def _list_planners(world: World, names: list[str]) -> list[str]:

@@ -170,8 +170,8 @@ def _make_maps(comparison: Comparison, min_calls: int) -> list[tuple[str, StillM
 
 
 def _list_scripts() -> list[Markup]:
-    """Return the source of Plotly, and of the script that draws the charts."""
-    sources = (get_plotlyjs(), _read("charts.js"))
+    """Return the source of Plotly, and of the scripts for the charts and for printing."""
+    sources = (get_plotlyjs(), _read("charts.js"), _read("print.js"))
     return [Markup(_ENDS_A_SCRIPT.sub(r"\\x3C", source)) for source in sources]
 
 

@@ -1,51 +1,54 @@
-"""Choosing planners, their settings, and the target that they are judged by."""
+"""Choosing planners, and the target that they are judged by."""
 
 import re
 from contextlib import suppress
-from typing import Any
 
 import streamlit as st
 
 from erm_app.shell import address, state
-from erm_app.shell.district_weights import edit_weights
 from erm_app.ui import controls
-from erm_app.ui.fields import edit_field
 from erm_app.ui.text import clock_time, plain
 from erm_core.errors import InputError
 from erm_core.planners.home import Home
-from erm_core.planners.registry import PLANNERS, find_planner, read_settings, with_baseline
+from erm_core.planners.registry import PLANNERS, find_planner, with_baseline
 from erm_core.simulation.planner_interface import Briefing
 from erm_core.simulation.world import World
 
 DEFAULT_PLANNERS = ("static-best", "move-up")  # for identical units
 HOME = Home.name
 EVERYDAY_PLANNERS = (HOME, "move-up", "compliance-table", "static-best")  # the rest are research
-HOME_SETTINGS = ("max_miles_from_home", "away_price_s", "shift_change_hour")
 WHAT_A_PLANNER_IS = "A planner is a rule for where free units wait, and when they move."
 
 
-def choose_planners(most: int | None = None) -> list[str]:
+def chosen_planners() -> list[str]:
     """The planners chosen on any page. The first is the baseline: `home`, for a department."""
-    briefing = state.shown_world().briefing
     if "planners" not in st.session_state:
         st.session_state["planners"] = _read_address()
-    chosen, offered = _fit(st.session_state["planners"], briefing)[:most], list_planners(briefing)
-    everyday = [name for name in EVERYDAY_PLANNERS if name in offered]
-    if HOME not in offered:
-        everyday.append("static")  # with named posts, this is today's deployment
+    return _fit(st.session_state["planners"], state.shown_world().briefing)
+
+
+def choose_planners() -> list[str]:
+    """Show the chosen planners in a box, with the list of all beside it, and return them."""
+    chosen, offered = chosen_planners(), list_planners(state.shown_world().briefing)
     controls.bind(
         st.multiselect,
         "Planners (the first is the baseline)",
         chosen,
         _choose,
-        options=[name for name in offered if name in everyday or name in chosen],
+        options=[name for name in offered if name in _list_everyday(offered) or name in chosen],
         format_func=lambda name: PLANNERS[name].title,
-        max_selections=most,
         select_all=False,
         placeholder="Choose planners; the first is the baseline",
         label_visibility="collapsed",
     )
-    with st.popover("More planners", icon=":material/help:"), st.container(key="guide", gap=None):
+    return offer_planners("More planners")
+
+
+def offer_planners(label: str, most: int | None = None) -> list[str]:
+    """Show a button that opens the list of all planners, and return up to `most` chosen ones."""
+    chosen, offered = chosen_planners()[:most], list_planners(state.shown_world().briefing)
+    everyday = _list_everyday(offered)
+    with st.popover(label), st.container(key="guide", gap=None):
         baseline = "Today's deployment" if HOME in offered else "The first planner that you choose"
         st.markdown(
             f"{WHAT_A_PLANNER_IS} A unit's post is the station where it waits. {baseline} "
@@ -58,6 +61,11 @@ def choose_planners(most: int | None = None) -> list[str]:
             if name not in everyday:
                 _offer_planner(name, chosen, full=len(chosen) == most)
     return chosen
+
+
+def _list_everyday(offered: list[str]) -> list[str]:
+    fixed = ["static"] * (HOME not in offered)  # with named posts, this is today's deployment
+    return [name for name in EVERYDAY_PLANNERS if name in offered] + fixed
 
 
 def list_planners(briefing: Briefing) -> list[str]:
@@ -121,19 +129,14 @@ def _offer_planner(name: str, chosen: list[str], *, full: bool) -> None:
 
 
 def edit_target(world: World) -> None:
-    """The box for the response target, with its label."""
-    st.markdown("Target", width="content", help="Total response time to aim for, as m:ss.")
-    show_target_box(world)
-
-
-def show_target_box(world: World) -> None:
+    """The box for the response target."""
     controls.bind(
         st.text_input,
         "Target",
         clock_time(world.scenario.target_s),
         lambda text: state.edit(target_s=read_duration(text)),
-        width=70,
-        label_visibility="collapsed",
+        width=90,
+        help="Total response time to aim for, as m:ss.",
     )
 
 
@@ -143,41 +146,3 @@ def read_duration(text: str) -> float:
         minutes = float(match[1] + (match[3] or "").replace(",", "."))
         return round(60 * minutes) + int(match[2] or 0)
     raise InputError(f"{text!r} is not a time. Write minutes and seconds, such as 8:59.")
-
-
-def edit_settings(world: World, names: list[str]) -> None:
-    """A tab for each of the chosen planners that has settings."""
-    names = [name for name in names if PLANNERS[name].Settings.model_fields]
-    if not names:
-        return
-    with st.expander("Planner settings", icon=":material/tune:"):
-        for name, tab in zip(names, st.tabs([PLANNERS[n].title for n in names]), strict=True):
-            with tab:
-                _edit_settings(world, name)
-
-
-def _edit_settings(world: World, name: str) -> None:
-    def change(**changes: Any) -> None:
-        tables = state.current_scenario().planners
-        table = {k: v for k, v in (tables.get(name, {}) | changes).items() if v is not None}
-        others = {other: kept for other, kept in tables.items() if other != name}
-        state.edit(planners=others | ({name: table} if table else {}))
-
-    settings, changed = read_settings(world.scenario, name), world.scenario.planners.get(name, {})
-    st.caption(f"{plain(PLANNERS[name].description)} In files and commands it is `{name}`.")
-    fields = sorted(type(settings).model_fields, key=lambda field: field != "preset")
-    hidden = ("district_weights", *(HOME_SETTINGS if world.briefing.department is None else ()))
-    with st.grid(5, gap="xsmall", vertical_alignment="bottom"):
-        for field in fields:
-            if field not in hidden:
-                edit_field(settings, field, change, key=name)
-    if (weights := getattr(settings, "district_weights", None)) is not None:
-        edit_weights(world.city, weights, lambda new: change(district_weights=new or None), name)
-    if getattr(settings, "preset", None) == "paper":
-        st.caption("The paper's settings search far longer than the quick ones. Use few repeats.")
-    controls.action(
-        "Back to the defaults",
-        lambda: change(**dict.fromkeys(changed)),
-        key=f"reset {name}",
-        disabled=not changed,
-    )

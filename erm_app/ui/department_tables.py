@@ -159,7 +159,8 @@ def _column(table: Table, key: str, stations: Sequence[str], types: Sequence[str
     label, config = table.labels[key], st.column_config
     match key:
         case "name":
-            return config.TextColumn(label, required=True, max_chars=200, pinned=True)
+            width = 250 if table is CALL_TYPES else 140  # fitted types differ only at their ends
+            return config.TextColumn(label, width=width, required=True, max_chars=200, pinned=True)
         case "type":
             return config.SelectboxColumn(label, options=types, required=True)
         case "station":

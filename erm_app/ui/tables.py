@@ -24,6 +24,7 @@ COSTS = {
 }
 MOST_MOVES = "Most moves, one crew in a day"
 AWAY = "Free time away from home"
+DECISION_TIME = "Decision time is the computer's average time for one plan."
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
@@ -82,7 +83,11 @@ def describe_summary(comparison: Comparison) -> str:
 def headline_table(comparison: Comparison) -> pd.DataFrame:
     """The summary for a screen: the gains and their cost. With no roster, also decision time."""
     table = summary_table(comparison).drop(columns=COSTS["move_miles_per_unit_day"])
-    return table if AWAY in table else _with_decision_time(table, comparison)
+    if AWAY in table:  # a department's costs take the room, and the chart has these differences
+        return table.drop(
+            columns=["90th percentile difference", "Share difference"], errors="ignore"
+        )
+    return _with_decision_time(table, comparison)
 
 
 def workload_table(comparison: Comparison) -> pd.DataFrame:
@@ -135,12 +140,12 @@ def show_share(share: float | None) -> str:
     return MISSING if share is None else f"{share:.0%}"
 
 
-def show_gap(gap: Difference, scale: float, unit: str) -> str:
+def show_gap(gap: Difference, scale: float, unit: str, decimals: int = 1) -> str:
     """A difference, and its interval if it has one."""
 
     def signed(value: float) -> str:
-        rounded = round(value * scale, 1)
-        return f"{rounded:+,.1f}".replace("-", "−") if rounded else "0.0"
+        rounded = round(value * scale, decimals)
+        return f"{rounded:+,.{decimals}f}".replace("-", "−") if rounded else f"{0:.{decimals}f}"
 
     estimate = f"{signed(gap.estimate)} {unit}"
     if gap.low is None or gap.high is None:

@@ -3,9 +3,12 @@
 from datetime import date, datetime
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from erm_app.ui.text import clock_time
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.fit.periods import recorded_mean_s
+from erm_core.analysis.standards.labels import label_call_types
 from erm_core.city.model import INVENTED
 from erm_core.clock import HOUR_S
 from erm_core.demand.spikes import Spike
@@ -86,14 +89,21 @@ def describe_calls(world: World) -> str:
 
 
 def describe_records(world: World) -> str:
-    """The city's recorded average, and why a simulated one may differ; empty without records."""
+    """The city's recorded average, and how to read results beside it; empty without records."""
     if (mean_s := recorded_mean_s(world.city)) is None:
         return ""
-    return (
+    text = (
         f"Over their whole period, the city's records average {clock_time(mean_s)} to the first "
-        f"arrival, from whatever units the department had; here only this fleet of "
-        f"{world.briefing.units} answers."
+        "arrival"
     )
+    if (department := world.briefing.department) is None:
+        fleet = f"here only this fleet of {world.briefing.units} answers"
+        return f"{text}, from whatever units the department had; {fleet}."
+    every_type = np.arange(len(department.call_types))
+    names = list(label_call_types(world.city, department, every_type).priorities.categories)
+    if all(name.isdecimal() for name in names):
+        return f"{text}."
+    return f"{text}. Priorities run from the most urgent: {', '.join(names)}."
 
 
 def describe_basis(comparison: Comparison) -> str:

@@ -4,7 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from erm_app.ui import colors
-from erm_app.ui.charts.base import literal, new_figure, time_axis
+from erm_app.ui.charts.base import new_figure, time_axis
+from erm_app.ui.charts.groups import groups_chart
 from erm_app.ui.text import clock_time
 from erm_core.analysis.calibration import Calibration
 
@@ -41,23 +42,8 @@ def distribution_chart(result: Calibration) -> go.Figure:
 def area_chart(result: Calibration) -> go.Figure:
     """Each area's mean, from the best served to the worst by the records."""
     areas = result.areas().sort_values("recorded_s")
-    means = areas[["recorded_s", "simulated_s"]].to_numpy()
-    names, places = [literal(name) for name in areas["name"]], np.arange(len(areas))
-    labels = {"tickvals": places, "ticktext": names} if len(areas) <= 40 else {"tickvals": []}
-    figure = new_figure(
-        HEIGHT_PX,
-        xaxis={"title": result.area_kind.capitalize(), "zeroline": False, **labels},
-        yaxis=time_axis("Average response", means.min(), means.max()),
-    )
-    marks = (("Recorded", colors.NEUTRAL, "square"), ("Simulated", colors.BETTER, "circle"))
-    for (name, color, symbol), times in zip(marks, means.T, strict=True):
-        figure.add_scatter(
-            name=name,
-            x=places,
-            y=times,
-            mode="markers",
-            marker={"color": color, "symbol": symbol, "size": 9},
-            hovertext=[f"{area}: {clock_time(t)}" for area, t in zip(names, times, strict=True)],
-            hoverinfo="text+name",
-        )
-    return figure
+    series = [
+        ("Recorded", colors.NEUTRAL, areas["recorded_s"].tolist()),
+        ("Simulated", colors.BETTER, areas["simulated_s"].tolist()),
+    ]
+    return groups_chart(areas["name"].tolist(), series, joined=False)

@@ -13,6 +13,7 @@ from erm_app.your_city.calibration_charts import area_chart, distribution_chart
 from erm_app.your_city.calibration_text import (
     ARROW_KEY,
     department_tables,
+    describe_areas,
     describe_fit,
     figure_table,
     summarize_fit_error,
@@ -77,17 +78,17 @@ def show_calibration(city: City, adopt: Callable[[City], None]) -> None:
             type="primary",
             disabled=in_use,
         )
-    if tables := department_tables(result):
-        st.caption(ARROW_KEY)
-        for column, table in zip(st.columns(2), tables, strict=False):
-            with column:
-                show_table(table)
-    left, right = st.columns(2)
+    left, right = st.columns(2, gap="medium")
     with left:
-        show_chart(distribution_chart(result))
         show_table(figure_table(result))
+        if tables := department_tables(result):
+            st.caption(ARROW_KEY)
+        for table in tables:
+            show_table(table)
     with right:
-        if len(result.areas()):
-            show_chart(area_chart(result))
+        show_chart(distribution_chart(result))
         for note in result.notes:
             st.caption(plain(note))
+    if areas := describe_areas(result):
+        st.markdown(plain(areas))
+        show_chart(area_chart(result))

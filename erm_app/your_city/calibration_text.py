@@ -27,16 +27,12 @@ def summarize_fit_error(result: Calibration) -> str:
             "On later calls, the simulated department misses each priority's recorded median by at "
             f"most {worst['median_s']:.1%} and its 90th percentile by at most {worst['p90_s']:.1%}."
         )
-    summary, errors = result.summary(), _errors(result)
-    sentence = (
+    errors = _errors(result)
+    return (
         f"On later calls, the simulation misses the recorded median by "
         f"{abs(errors['median_response_s']):.1%} and the 90th percentile by "
-        f"{abs(errors['p90_response_s']):.1%}"
+        f"{abs(errors['p90_response_s']):.1%}."
     )
-    if summary["area_error_s"] is None:
-        return f"{sentence}."
-    error_s = summary["area_error_s"]
-    return f"{sentence}, and a {result.area_kind}'s average by about {error_s:.0f} s."
 
 
 def describe_fit(result: Calibration) -> str:
@@ -48,14 +44,23 @@ def describe_fit(result: Calibration) -> str:
     )
     if (department := result.city.department) is not None and department.call_types:
         what = f"{len(department.roster)} units on {len(department.call_types)} types of call"
-    text = (
+    return (
         f"Fitted on {len(fitted.cells):,} calls, {fitted.period}: {operations.speed_mph:g} mph "
         f"over straight-line distance, and {what}. Checked on {len(held_out.cells):,} calls, "
         f"{held_out.period}."
     )
-    if (flat_s := result.summary()["area_error_of_one_mean_s"]) is None:
-        return text
-    return f"{text} One citywide average would miss a {result.area_kind}'s by {flat_s:.0f} s."
+
+
+def describe_areas(result: Calibration) -> str:
+    """How well the simulation tells areas apart, in a sentence, or "" if there are none."""
+    summary = result.summary()
+    if summary["area_error_s"] is None:
+        return ""
+    return (
+        f"The simulation misses a {result.area_kind}'s average by about "
+        f"{summary['area_error_s']:.0f} s. One citywide average would miss it by "
+        f"{summary['area_error_of_one_mean_s']:.0f} s."
+    )
 
 
 def figure_table(result: Calibration) -> pd.DataFrame:
@@ -84,7 +89,7 @@ def department_tables(result: Calibration) -> list[pd.DataFrame]:
     ]
     by_type = [
         {
-            "Time committed": name,
+            "Time committed, by type": name,
             "Runs": f"{row['recorded']['runs']:,} → {row['simulated']['runs']:,}",
             "Average": _compare(row, "mean_s"),
             "Median": _compare(row, "median_s"),

@@ -8,6 +8,7 @@ import streamlit as st
 from erm_app.ui.department_rows import CALL_TYPES, CHANGED, UNIT_TYPES, list_evidence, list_rows
 from erm_app.ui.department_tables import edit_department
 from erm_app.ui.text import plain
+from erm_app.ui.unit_words import count_by_type
 from erm_app.your_city.editor import CityEditor
 from erm_core.department import CityDepartment, Evidence
 from erm_core.scenario import Scenario
@@ -21,8 +22,7 @@ def show_department(editor: CityEditor) -> None:
     department, fitted = editor.city.department, editor.fitted_department
     if department is None or fitted is None:
         return
-    types = Counter(unit.type for unit in department.roster).most_common()
-    listed = plain(", ".join(f"{count} {kind}" for kind, count in types))
+    listed = plain(count_by_type(department.roster, most_types=None))
     units = len(department.roster)
     st.markdown(f"**{units:,} unit{'s' * (units > 1)}:** {listed}. {_describe_basis(department)}")
     edit_department(

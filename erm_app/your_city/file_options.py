@@ -19,7 +19,7 @@ COLUMNS = {
     "id": "Call number",
     "type": "Call type",
     "priority": "Priority",
-    "arrival": "Time on scene",
+    "arrival": "First arrival",
     "response": "Response time",
     "capacity": "Capacity",
     "rate_column": "Rate",

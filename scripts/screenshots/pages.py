@@ -54,7 +54,7 @@ def shoot_scenario(visit: Visit) -> None:
 def shoot_compare(visit: Visit) -> None:
     open_fire(visit, "compare")
     shoot(visit, "compare")
-    tab = visit.page.get_by_role("tab", name="Scorecard")
+    tab = visit.page.get_by_role("tab", name="Response times")
     tab.evaluate("(tab) => tab.scrollIntoView()")
     shoot(visit, "scorecard")
 

@@ -183,7 +183,8 @@ def test_a_new_target_reruns_only_the_planners_that_aim_for_it(simulated):
 def test_the_curve_runs_when_its_tab_opens_on_few_repeats_and_reuses_runs(simulated):
     def rerun():
         simulated.clear()
-        app.session_state["details"] = "What moves buy"
+        app.session_state["details"] = "Crews"
+        app.session_state["view of Crews"] = "What moves buy"
         assert not app.run().exception
 
     app = open_page("Compare", world=brief_world(replications=6))

@@ -32,12 +32,12 @@ def test_a_visitor_goes_from_city_to_spike_to_failure_to_compare_to_replay(visit
     visit.press("Compare planners")
     expect(visit.headline()).to_contain_text(re.compile("on average.*per unit a day"))
     expect(page.get_by_text("1 spike, 1 failure. Simulated calls")).to_be_visible()
-    for tab, shown in {
-        "Over time": "Unit 3 out",
-        "Where": "too few calls",
-        "Units per region": "Region 2",
-    }.items():
-        page.get_by_role("tab", name=tab).click()
+    for role, name, shown in (
+        ("tab", "When", "Unit 3 out"),
+        ("tab", "Where", "too few calls"),
+        ("radio", "By region", "Moves to another region"),
+    ):
+        page.get_by_role(role, name=name, exact=True).click()
         expect(page.get_by_text(shown).first).to_be_visible()
     page.get_by_role("tab", name="Download").click()
     with page.expect_download() as download:
@@ -98,7 +98,8 @@ def test_a_scenario_is_edited_saved_reloaded_and_opened_again(visit):
 
 def test_a_chief_weighs_moves_against_response_and_prints_the_compliance_table(visit):
     page = visit.open(f"compare?scenario={SHORT_SCENARIO}").page
-    page.get_by_role("tab", name="What moves buy").click()
+    page.get_by_role("tab", name="Crews").click()
+    page.get_by_role("radio", name="What moves buy").click()
     expect(page.locator("h5")).to_contain_text(re.compile("Move-up.*than Best fixed posts"))
     visit.settle().choose("Planners", "Compliance table")
     labels = page.locator(".js-plotly-plot").last.locator(".annotation-text")

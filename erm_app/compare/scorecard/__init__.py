@@ -1,10 +1,10 @@
-"""The "Scorecard" tab: the figures that departments report.
+"""The scorecard: the figures that departments report.
 
-- `sections`: the list of sections (`list_sections`), which the report shows too. Add one there.
+- `sections`: the list of sections (`list_sections`), all of which the report shows.
 - `section`: what a section is, and the table and words that several share.
 - `targets`, `priorities`, `units`: the sections on each of those.
 - `chart`: average response by district, region or hour.
-- `panel`: lays out the tab.
+- `panel`: lays out a section.
 """
 
 from erm_app.compare.scorecard.section import ScorecardSection

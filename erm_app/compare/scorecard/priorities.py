@@ -94,7 +94,13 @@ def describe_staged_call(comparison: Comparison) -> str:
     if not positions or not comparison.world.spikes[positions[0]].spike.calls:
         return ""
     name = next(iter(rank_challengers(comparison)), comparison.baseline)
-    return _describe(comparison, positions[0], group_around_spike(comparison, positions[0]), name)
+    found = group_around_spike(comparison, positions[0])
+    own = found.own_full if found.own_full.calls else found.own
+    itself = "The full response to it" if own.is_full else "Its own calls"
+    return (
+        f"Other calls near “{_name_spike(comparison, positions[0])}”, while it lasts: "
+        f"{describe_change(found.during_near, name)}. {itself}: {describe_change(own, name)}."
+    )
 
 
 def _name_spike(comparison: Comparison, position: int) -> str:

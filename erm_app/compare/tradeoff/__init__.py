@@ -1,4 +1,4 @@
-"""The tabs "What moves buy" and "Time at home": response against what it costs the crews.
+"""The views "What moves buy" and "Time at home": response against what it costs the crews.
 
 - `points`: what to run, the resulting points, and the sentence that sums them up.
 - `chart`: draws the points and places their labels.

@@ -1,4 +1,4 @@
-"""The tabs that set response against moves and time at home. Each runs only while it is open."""
+"""The views that set response against moves and time at home. Each runs only when open."""
 
 from collections.abc import Sequence
 

@@ -89,7 +89,7 @@ function mapEntries(theme, payload, showsDemand) {
   };
   return [
     ["Call", call(1)],
-    ["Call waiting for a unit", call(null)],
+    ["Call waiting", call(null)],
     ...(department ? [open] : []),
     ...(department?.large_calls.length ? [large] : []),
     [`Reached within ${minutesSeconds(target_s)}`, tag("m:ss", theme.onTime), 38],
@@ -97,7 +97,7 @@ function mapEntries(theme, payload, showsDemand) {
     ...(markedSpikes(payload).length ? [spike] : []),
     ["Station", site(ground.symbols.station)],
     ["Hospital", site(ground.symbols.hospital)],
-    ...(showsDemand ? [["Fewer to more calls expected", shades, 29]] : []),
+    ...(showsDemand ? [["Usual calls", shades, 29]] : []),
   ];
 }
 

@@ -4,12 +4,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from erm_app.ui import controls
-from erm_app.ui.display import show_table
+from erm_app.ui.display import show_long_table
 from erm_app.ui.download import offer_download
 from erm_app.ui.standards import words
 from erm_app.ui.standards.map import show_misses
@@ -21,7 +20,6 @@ from erm_core.analysis.standards import Cover, measure_plans, measure_records
 from erm_core.simulation.world import World
 
 MAP = "Map"
-MOST_ROWS, TABLE_PX = 20, 560  # a longer table scrolls, in a box of this height
 LONGEST_TARGET_S = 3600
 
 Edit = Callable[..., None]  # changes keys of the visitor's scenario
@@ -37,7 +35,8 @@ def show_recorded_cover(
         cover = _records[world] = measure_records(world)
     sections = list_sections([cover], world.city)
     summary = sections.pop(SUMMARY)()
-    _show_section(summary._replace(note=""))
+    with st.container(key="summary"):
+        _show_section(summary._replace(note=""))
     with map_column:
         show_misses(world, cover)
     with below:
@@ -70,18 +69,14 @@ def _show_section(section: CoverSection) -> None:
     if len(section.tables) > 1:
         for tab, table in zip(st.tabs(list(section.tables)), section.tables.values(), strict=True):
             with tab:
-                _show_long_table(table)
+                show_long_table(table)
     else:
         for caption, table in section.tables.items():
             if caption:
                 st.markdown(f"**{caption}**")
-            _show_long_table(table)
+            show_long_table(table)
     if section.note:
         st.caption(plain(section.note))
-
-
-def _show_long_table(table: pd.DataFrame) -> None:
-    show_table(table, TABLE_PX if len(table) > MOST_ROWS else None)
 
 
 def _show_tools(covers: Sequence[Cover], world: World, edit: Edit) -> None:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from erm_app.city.roster import count_by_type, describe_roster
+from erm_app.city.roster import describe_roster
 from erm_app.ui.text import plain
+from erm_app.ui.unit_words import count_by_type
 from erm_core.department import CityDepartment, Evidence, RosterUnit
 from tests.app.maps import maps_of, rows_of
 from tests.app.test_pages import open_page

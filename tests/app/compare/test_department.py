@@ -11,6 +11,7 @@ from erm_app.compare.compliance.sheet import ComplianceSheet, list_moved_types
 from erm_app.compare.scorecard.priorities import describe_staged_call
 from erm_app.compare.scorecard.sections import list_sections
 from erm_app.compare.tradeoff import points, time_at_home
+from erm_app.replay import words as replay_words
 from erm_app.report.department import list_department_tables
 from erm_app.report.document import make_report
 from erm_app.ui.charts.base import split_panels
@@ -68,6 +69,11 @@ def test_the_headline_leads_with_the_most_urgent_calls_and_names_the_loss_on_the
     assert summary_table(comparison)["Priority 1 average"].tolist() == ["6:00", "4:00"]
 
 
+def test_the_replays_sentence_is_about_the_most_urgent_calls_of_its_repeat():
+    sentence = replay_words.headline(west_against_east((1, 6, URGENT), (3, 2, MINOR)), 2)
+    assert sentence.endswith("Move-up reaches priority 1 calls 120 s sooner.")
+
+
 def test_a_slower_full_response_is_named_though_the_first_unit_is_no_later():
     headline = split_verdict(west_against_east((1, 2, FIRE)))[0]
     assert "no clear difference" in headline
@@ -107,7 +113,8 @@ def test_a_staged_fire_lasts_until_its_last_unit_clears():
         [2, 7],
         [3, 8],
     ]
-    assert "In the 2 hours after: 240 s sooner" in describe_staged_call(comparison)
+    assert "In the 2 hours after: 240 s sooner" in section(comparison, "During and after").answer
+    assert describe_staged_call(comparison).startswith("Other calls near “Fire”, while it lasts: ")
     assert describe_staged_call(west_against_east((1, 5, FIRE))) == ""
 
 
@@ -124,7 +131,8 @@ def test_the_chart_has_a_bar_for_each_priority_and_its_panels_can_stand_alone():
     panels = split_panels(charts.difference_chart(comparison))
     titles = [[title.text for title in panel.layout.annotations] for panel in panels]
     assert titles == [["Average response"], ["90th percentile"], ["Calls within 8:59"]]
-    (bars,) = panels[0].data
+    bars, labels = panels[0].data
+    assert labels.text == ("120 s sooner", "360 s later")
     assert dict(zip(bars.y, bars.x, strict=True)) == pytest.approx(
         {"Priority 1": 120, "Priority 2": -360}
     )

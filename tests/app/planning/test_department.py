@@ -62,8 +62,8 @@ def test_the_page_opens_on_the_best_peak_hours_unit_against_today():
 def test_a_loss_on_less_urgent_calls_is_named_and_a_change_can_be_kept_and_undone():
     app = visit()
     text = ask(app, "remove", Type="medic", Unit="Medic E")
-    assert re.search(r"#### Removing Medic E .* the full response .*\d+ s later", text)
-    assert re.search(r"Citywide, it slows the first unit to priority 2 calls by \d+ s", text)
+    assert re.search(r"#### Removing Medic E slows the full response .* nearby from", text)
+    assert re.search(r"Across the city, it slows the first unit to priority 2 calls by \d+ s", text)
     assert "It saves 24 unit-hours a day." in text
     assert "best found" not in text
     labeled(app.button, "Keep this change").click().run()
@@ -87,7 +87,7 @@ def test_a_scenario_with_no_call_says_so():
 def test_a_closed_station_names_where_its_units_go():
     app = close(visit("Stations"), "A")
     assert re.search(
-        r"#### Closing A brings the first unit to priority 1 calls \d+ s later", sentences(app)
+        r"#### Closing A slows the .* priority 1 calls nearby from \d+:\d\d to", sentences(app)
     )
     assert "B gets Engine A and Medic A. Every other unit keeps its station." in sentences(app)
     labeled(app.button, "Suggest a site").click().run()
