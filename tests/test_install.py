@@ -75,19 +75,28 @@ def visit_home_page(port):
                 return
 
 
-def test_the_wheel_claims_only_its_own_two_names(installed):
-    names = {path.name for path in installed.iterdir() if path.suffix != ".dist-info"}
-    assert names == {"erm_app", "erm_core"}
+def test_the_wheel_carries_every_file_of_the_product(installed, pytestconfig):
+    """Cities, weights, templates and scripts too, and nothing besides."""
+    places = {
+        "erm_app": "erm_app",
+        "erm_core": "erm_core",
+        "data": "erm_core/data",
+        "pages": "erm_app/site/pages",
+        ".streamlit": "erm_app/site/.streamlit",
+    }
+    ours = {
+        f"{place}/{name}"
+        for source, place in places.items()
+        for name in list_files(pytestconfig.rootpath / source)
+    }
+    theirs = {name for name in list_files(installed) if ".dist-info/" not in name}
+    assert theirs == ours | {"erm_app/site/app.py"}
+    assert "erm_core/data/cities/seattle-fire/city.erm" in theirs
 
 
-def test_the_wheel_carries_every_page_and_the_players_scripts(installed, pytestconfig):
-    scripts = [f"erm_app/{name}/static" for name in ("ui/player", "replay", "patrol")]
-    for source, target in [("pages", "erm_app/site/pages"), *zip(scripts, scripts, strict=True)]:
-        ours, theirs = (
-            {path.name for path in folder.glob("[!_]*")}
-            for folder in (pytestconfig.rootpath / source, installed / target)
-        )
-        assert ours == theirs != set()
+def list_files(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {path.relative_to(folder).as_posix() for path in files}
 
 
 def test_every_dependency_is_pinned_within_its_range(installed, pytestconfig):

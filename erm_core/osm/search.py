@@ -120,6 +120,8 @@ def _read_boundary(result: dict[str, Any]) -> Any:
         return None
     shape = shapely.geometry.shape(outline)
     check_degrees(shape)
+    if shapely.get_num_coordinates(shape) > 2 * len(shapely.extract_unique_points(shape).geoms):
+        raise ValueError("An outline that retraces itself takes gigabytes to mend.")
     parts = shapely.get_parts(shapely.make_valid(shape, method="structure", keep_collapsed=False))
     if not shapely.area(parts).sum() > 0:
         return None
