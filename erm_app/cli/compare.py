@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from erm_app.cli.arguments import AsJson, PlannerNames, ScenarioName, check_writable, split_names
+from erm_app.cli.imports import import_numba_without_blas
 from erm_app.cli.output import note, say, show_progress, show_table
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ def compare(
     from erm_app.ui.tables import csv_bytes
     from erm_core.files import write_atomically
 
+    import_numba_without_blas()
     loaded = erm_core.load_scenario(scenario)
     if out:
         _check_folder(out, loaded.calls)

@@ -92,7 +92,8 @@ def _recall_or_search(briefing: Briefing) -> Ints:
     terrain, calls = sample_search_calls(briefing, ROUNDS[-1].calls)
     inputs: list[Any] = [*terrain, calls, briefing.station_to_cell_s, briefing.city.mean_rates]
     inputs += [briefing.service_s, busy_share(briefing)]
-    return recall_posts(inputs, briefing.units, terrain.capacity, partial(_search_posts, briefing))
+    search = partial(_search_posts, briefing, terrain, calls)
+    return recall_posts(inputs, briefing.units, terrain.capacity, search)
 
 
 def search_cost_s(briefing: Briefing) -> float:
@@ -116,9 +117,8 @@ def _scale_down(count: int, briefing: Briefing) -> int:
     return max(round(count * min(LARGE_FLEET / briefing.units, 1)), 2)
 
 
-def _search_posts(briefing: Briefing) -> Ints:
+def _search_posts(briefing: Briefing, terrain: Terrain, calls: Records) -> Ints:
     options = _shortlist_staffings(briefing)
-    terrain, calls = sample_search_calls(briefing, ROUNDS[-1].calls)
     totals, start = np.zeros(len(options)), 0
     for most, end in ROUNDS:
         kept = _scale_down(most, briefing)

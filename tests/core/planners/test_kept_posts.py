@@ -46,7 +46,7 @@ def test_the_folder_does_not_grow_without_end(folder, monkeypatch):
 def test_an_equal_city_is_not_searched_again_but_other_operations_are(monkeypatch):
     searched = []
 
-    def search(briefing):
+    def search(briefing, terrain, calls):
         searched.append(briefing.operations.on_scene_min)
         return np.arange(briefing.units)
 
