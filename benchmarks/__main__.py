@@ -27,6 +27,7 @@ BENCHMARKS = {
     "patrol": "",
     "learned": "",
     "planners": "--planners static dmexclp compliance-table",
+    "headroom": "",
     "experiments": "--preset quick --regions 5 --only stationary spikes failures-3",
 }
 

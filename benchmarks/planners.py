@@ -22,9 +22,11 @@ from erm_core.training.catalog import TRAINERS, train_planner
 from erm_core.training.planner import PlannerTrainingOptions
 
 BASELINE, OURS, UNTRAINED = "static-best", "move-up", "learned, untrained"
+RIVAL = "compliance-table"
 BUDGETS = {"crashes": 3, "medical": 8, "seattle": 9, "streets": 9}
 BEST_STATIC_S = {"crashes": 159.4, "medical": 220.9, "seattle": 121.8}  # of another search
-LEAST_GAINS = {"crashes": 4, "medical": 15, "seattle": 22}  # percent
+LEAST_GAINS = {"crashes": 4, "medical": 19, "seattle": 27}  # percent
+MOST_IDLE_MILES = {"crashes": 19, "medical": 60, "seattle": 43}  # per unit a day
 
 
 def play(setting: str, planners: list[str], budget: float, **changes: float) -> Comparison:
@@ -104,6 +106,14 @@ def main() -> None:
             targets.append(
                 Target(f"{setting}, {BASELINE}", behind, "% behind the reference", most=1)
             )
+            miles = ours["idle_miles_per_unit_day"]
+            targets.append(
+                Target(f"{setting}, idle", miles, "miles", most=MOST_IDLE_MILES[setting])
+            )
+        elif RIVAL in names:
+            gap = result.differences(OURS, RIVAL)["mean_response_s"]
+            targets.append(Target(f"{setting}, ahead of {RIVAL}", -gap.estimate, "s"))
+            targets.append(Target("... at the low end of its interval", -gap.high, "s", least=0))
         least_gain = LEAST_GAINS.get(setting, -math.inf)
         targets += [
             Target(f"{setting}, mean", gain(result), "% lower", least=least_gain),

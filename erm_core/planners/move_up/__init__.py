@@ -6,5 +6,6 @@
 - `search` finds the plan, and `working_plan` holds the plan and scores a change to it.
 - `areas` keeps a search to the part of a large city where something has happened.
 - `drives` and `forecast` keep the drives and the coming calls between decisions.
+- `drift` corrects the forecast for lasting change in where calls arise.
 - `surge` raises the forecast where recent calls show an unannounced surge.
 """

@@ -6,6 +6,7 @@ from erm_core.arrays import Floats, Records
 from erm_core.clock import HOUR_S
 from erm_core.planners.coverage.demand_points import DemandPoints
 from erm_core.planners.move_up import surge
+from erm_core.planners.move_up.drift import Drift
 from erm_core.planners.move_up.objective import make_lookahead
 from erm_core.simulation.planner_interface import Briefing
 
@@ -27,6 +28,7 @@ class PointForecast:
     ) -> None:
         self._briefing, self._points = briefing, points
         self._neighbors, self._cell_weights = neighbors, cell_weights
+        self._drift = Drift(briefing.forecast, points)
         self._refreshed_s = -np.inf
         self._steps: dict[float, Floats] = {}  # `_pool` of a step of constant rates, by its end
 
@@ -34,6 +36,8 @@ class PointForecast:
         """Update the attributes, unless that was done in the last `FORECAST_REFRESH_S`."""
         if 0 <= now_s - self._refreshed_s < FORECAST_REFRESH_S:
             return
+        if self._drift.update(now_s, calls):
+            self._steps = {}
         since_s, count = max(now_s - surge.WINDOW_S, 0), len(self._points.x)
         self._steps = {end_s: step for end_s, step in self._steps.items() if end_s > since_s}
         coming = self._average(now_s, FORECAST_SPAN_S, calls)
@@ -61,6 +65,7 @@ class PointForecast:
 
     def _pool(self, by_cell: Floats) -> Floats:
         """One row of the weighted rates, the calls near each point in a window, and the total."""
-        nearby = self._neighbors @ self._points.pool(by_cell * (surge.WINDOW_S / HOUR_S))
-        weighted = self._points.pool(by_cell * self._cell_weights)
+        points, factors = self._points, self._drift.factors.astype(np.float32)
+        nearby = self._neighbors @ (points.pool(by_cell * (surge.WINDOW_S / HOUR_S)) * factors)
+        weighted = points.pool(by_cell * self._cell_weights) * factors
         return np.concatenate([weighted, nearby, [by_cell.sum()]])
