@@ -26,6 +26,8 @@ BENCHMARKS = {
     "crowd": "",
     "patrol": "",
     "learned": "",
+    "learned_recipes": "--only default-1",
+    "learned_paper": "--only variants",
     "planners": "--planners static dmexclp compliance-table",
     "headroom": "",
     "experiments": "--preset quick --regions 5 --only stationary spikes failures-3",

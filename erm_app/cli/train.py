@@ -9,7 +9,7 @@ from erm_app.cli.arguments import split_names
 from erm_app.cli.output import note, say, show_progress, show_table
 from erm_app.cli.patrol import GroupWeight, open_setting
 
-AMBULANCE_DEFAULTS = {"actor": "transformer", "reward": "expected", "warm_start": True}
+AMBULANCE_DEFAULTS = {"actor": "transformer", "reward": "expected", "warm_start": False}
 
 
 def train(
@@ -33,8 +33,15 @@ def train(
     ] = "transformer",
     seed: Annotated[int, typer.Option(help="The same seed gives the same weights.")] = 1,
     effort: Annotated[float, typer.Option(help="Multiplies the calls and steps of a round.")] = 1.0,
+    warm_start: Annotated[
+        bool, typer.Option("--warm-start", help="Imitate a local search first, then use DDPG.")
+    ] = False,
     no_warm_start: Annotated[
-        bool, typer.Option("--no-warm-start", help="Learn from rewards alone, as in the paper.")
+        bool,
+        typer.Option(
+            "--no-warm-start",
+            help="Learn from rewards alone. It is the default, except with --reward observed.",
+        ),
     ] = False,
     reward: Annotated[
         Literal["expected", "observed"],
@@ -52,8 +59,11 @@ def train(
 
     if out and out.suffix != SUFFIX:
         raise InputError(f"--out {out}: should end in {SUFFIX}.")
+    if warm_start and no_warm_start:
+        raise InputError("Give --warm-start or --no-warm-start, not both.")
+    warm_start = warm_start or (reward == "observed" and not no_warm_start)
     given_options = {"seed": seed, "effort": effort}
-    ambulance = {"actor": actor, "reward": reward, "warm_start": not no_warm_start}
+    ambulance = {"actor": actor, "reward": reward, "warm_start": warm_start}
     try:
         if policies is None and group_weight is None and not is_setting(target):
             _train_planner(target, planner, given_options | ambulance, out)
@@ -61,7 +71,7 @@ def train(
             _train_policies(target, policies, group_weight, given_options, out)
         else:
             raise InputError(
-                "--planner, --actor, --reward and --no-warm-start are not for patrol. "
+                "--planner, --actor, --reward and --warm-start are not for patrol. "
                 "Choose with --policies."
             )
     except ModuleNotFoundError as error:

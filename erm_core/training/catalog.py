@@ -6,14 +6,25 @@ from pathlib import Path
 from erm_core.errors import InputError
 from erm_core.simulation.planner_interface import Progress
 from erm_core.simulation.world import World
+from erm_core.training.ddpg import DdpgTrainer
 from erm_core.training.drlsn import DrlsnTrainer
-from erm_core.training.learned import LearnedTrainer
-from erm_core.training.planner import PlannerTrainingOptions
+from erm_core.training.planner import PlannerTrainer, PlannerTrainingOptions
+from erm_core.training.policy_gradient import PolicyGradientTrainer
 from erm_core.training.trainer import train
 from erm_core.weights import Weights
 
-TRAINERS = {trainer.planner.name: trainer for trainer in (LearnedTrainer, DrlsnTrainer)}
 LEAST_CALLS_A_DAY = 1
+
+
+def _make_learned_trainer(world: World, options: PlannerTrainingOptions) -> PlannerTrainer:
+    ddpg = options.ddpg or options.warm_start or options.reward == "observed"
+    return (DdpgTrainer if ddpg else PolicyGradientTrainer)(world, options)
+
+
+TRAINERS: dict[str, Callable[[World, PlannerTrainingOptions], PlannerTrainer]] = {
+    "learned": _make_learned_trainer,
+    "drlsn": DrlsnTrainer,
+}
 
 
 def train_planner(
@@ -45,5 +56,5 @@ def train_planner(
     if name != "learned" and options != PlannerTrainingOptions(
         seed=options.seed, effort=options.effort
     ):
-        raise InputError("--actor, --no-warm-start and --reward are for --planner learned only.")
+        raise InputError("--actor, --warm-start and --reward are for --planner learned only.")
     return train(TRAINERS[name](world, options), file, progress, on_note)

@@ -42,21 +42,10 @@ class _Decision(NamedTuple):
     rate: float  # the region's calls per hour
 
 
-class _ExploringLearned(Learned):
-    """Plays `learned` with noisy actors and random allocations, and records each decision."""
+class RandomlyShared(Learned):
+    """Plays `learned` with random allocations in place of its high level."""
 
-    def __init__(
-        self,
-        world: World,
-        weights: Weights,
-        reward_model: RewardModel,
-        exploration: ExplorationSettings,
-        rng: np.random.Generator,
-    ) -> None:
-        super().__init__(world.briefing, None, rng, weights)
-        self.reward_model, self.exploration = reward_model, exploration
-        self.steps: list[list[_Decision]] = [[] for _ in self.regions]
-        self._calls_at_allocation = 0
+    _calls_at_allocation = 0
 
     def high_level_is_due(self, snapshot: Snapshot) -> bool:
         return len(snapshot.calls) >= self._calls_at_allocation + CALLS_PER_ALLOCATION
@@ -71,6 +60,22 @@ class _ExploringLearned(Learned):
                 counts[self.rng.choice(np.flatnonzero(counts))] -= 1
                 counts[self.rng.choice(np.flatnonzero(counts < self.places))] += 1
         return counts
+
+
+class _ExploringLearned(RandomlyShared):
+    """Plays `learned` with noisy actors and random allocations, and records each decision."""
+
+    def __init__(
+        self,
+        world: World,
+        weights: Weights,
+        reward_model: RewardModel,
+        exploration: ExplorationSettings,
+        rng: np.random.Generator,
+    ) -> None:
+        super().__init__(world.briefing, None, rng, weights)
+        self.reward_model, self.exploration = reward_model, exploration
+        self.steps: list[list[_Decision]] = [[] for _ in self.regions]
 
     def assign_places(
         self, snapshot: Snapshot, region: Region, members: Ints, features: Floats, rates: Floats

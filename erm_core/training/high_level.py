@@ -1,7 +1,7 @@
-"""DDPG for the actor that shares the units among regions (Sivagnanam et al., 2024).
+"""The costs of sharing units among regions, and DDPG for the actor that shares them.
 
-Its cost is the sum of the regions' critics' values, weighted by their shares of the calls, plus a
-charge for each unit that changes region.
+As in Sivagnanam et al. (2024), DDPG's cost is the sum of the regions' critics' values, weighted by
+their shares of the calls. A charge is added for each unit that changes region.
 
 A critic's value depends far more on which units happen to be busy than on one unit more or less. So
 each region's values are first smoothed, by a regression on its rate and the logarithm of its units.
@@ -11,6 +11,7 @@ from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 import torch
 from torch import nn
 
@@ -36,6 +37,9 @@ TRUST_REGION_WEIGHT = 30.0
 COST_SCALE_S = 10.0  # the critic's output of 1 stands for this cost
 SPIKE_SHARE = 0.04  # of the sampled rates, which are multiplied by 1 to 3
 BATCH_SIZE = 256
+# A region's cost falls by at least this when its units grow e-fold, so that a fit to few calls does
+# not find them worthless.
+LEAST_SLOPE_S = 20.0
 
 
 class RegionCostModel(NamedTuple):
@@ -43,10 +47,12 @@ class RegionCostModel(NamedTuple):
 
     coefficients: Floats
     max_rate: float
+    outside_units: float = 0  # The neighbors' help, counted as this many more units.
 
     def cost_s(self, counts: Ints, rates: Floats) -> Floats:
         """Return the cost with `counts` units, at `rates` calls per hour."""
-        return _regression_terms(counts, np.minimum(rates / self.max_rate, 1)) @ self.coefficients
+        units = counts + self.outside_units
+        return _regression_terms(units, np.minimum(rates / self.max_rate, 1)) @ self.coefficients
 
 
 def fit_region_cost(values_s: Floats, counts: Ints, rates: Floats) -> RegionCostModel:
@@ -58,7 +64,32 @@ def fit_region_cost(values_s: Floats, counts: Ints, rates: Floats) -> RegionCost
     return RegionCostModel(np.linalg.lstsq(terms, values_s)[0], max_rate)
 
 
-def _regression_terms(counts: Ints, rates: Floats) -> Floats:
+def fit_city_cost(
+    travel_s: Floats, busy: Ints, counts: Ints, rates: Floats
+) -> list[RegionCostModel]:
+    """Fit the whole city's travel time to the logarithms of all the regions' units at once.
+
+    A unit's worth to the neighboring regions is thus counted. The number of busy units is in the
+    fit only to take out the noise that it causes. Travel times enter as logarithms, scaled back to
+    seconds, since the rare moments with few units free would otherwise decide the fit.
+
+    Args:
+        travel_s: The expected travel time at each of many moments.
+        busy: How many units were on calls at each.
+        counts: The units, by [moment, region]. They must have been varied at random.
+        rates: The calls an hour, by [moment, region].
+    """
+    regions, total = counts.shape[1], rates.sum(axis=1, keepdims=True) + 1e-12
+    shares, logs = rates / total, np.log1p(counts)
+    busy_terms = np.vander(busy / (busy.max(initial=0) + 1), 4)
+    terms = np.hstack([shares * logs, shares, total, busy_terms])
+    most = np.where(np.arange(terms.shape[1]) < regions, -LEAST_SLOPE_S, np.inf)
+    damped_s = np.log1p(travel_s) * travel_s.sum() / max(len(travel_s), 1)
+    slopes = scipy.optimize.lsq_linear(terms, damped_s, (-np.inf, most), "bvls").x[:regions]
+    return [RegionCostModel(np.array([0, slope, 0, 0]), 1.0, outside_units=1) for slope in slopes]
+
+
+def _regression_terms(counts: Ints | Floats, rates: Floats) -> Floats:
     units, rates = np.broadcast_arrays(np.log(np.maximum(counts, MIN_UNITS)), rates)
     return np.stack([np.ones_like(units), units, rates, units * rates], axis=-1)
 
@@ -83,10 +114,8 @@ def train_high_level(
         update: The steps and loss weights. Imitation is of a local search on `cost_models`.
         rng: Draws the hours and the exploration noise.
     """
-    totals, before = _sample_hours(planner, 8 * update.steps, rng)
+    totals, before, costs = sample_situations(planner, cost_models, 8 * update.steps, rng)
     units, places = before.sum(axis=1), planner.places
-    costs = _region_costs(cost_models, totals, places)
-    before = _sample_start_counts(costs, before, places, rng)
 
     # The experience: one noisy action for each hour, and what it costs against doing nothing.
     state = torch.from_numpy(planner.high_level_features(totals, before))
@@ -133,6 +162,20 @@ def train_high_level(
         )
         update_target(target_actor, actor)
         update_target(target_critic, critic)
+
+
+def sample_situations(
+    planner: Learned, cost_models: list[RegionCostModel], count: int, rng: np.random.Generator
+) -> tuple[Floats, Ints, Floats]:
+    """Draw `count` hours at which the high level acts.
+
+    Returns:
+        The calls an hour and the units that it finds, both by [hour, region], and the cost in
+        seconds for each of the city's calls, by [hour, region, units].
+    """
+    totals, counts = _sample_hours(planner, count, rng)
+    costs = _region_costs(cost_models, totals, planner.places)
+    return totals, _sample_start_counts(costs, counts, planner.places, rng), costs
 
 
 def _sample_hours(planner: Learned, count: int, rng: np.random.Generator) -> tuple[Floats, Ints]:

@@ -27,11 +27,14 @@ class PlannerTrainingOptions(TrainingOptions):
         warm_start: Whether the actors imitate a local search before they learn from rewards.
         reward: A plan's expected response time, or, as in the paper, the responses that followed
             it.
+        ddpg: Whether to use the paper's DDPG in place of policy gradient. A warm start and the
+            observed reward always use it.
     """
 
     actor: Actor = "transformer"
-    warm_start: bool = True
+    warm_start: bool = False
     reward: Literal["expected", "observed"] = "expected"
+    ddpg: bool = False
 
 
 class PlannerTrainer(Trainer):
@@ -54,7 +57,8 @@ class PlannerTrainer(Trainer):
     @cached_property
     def _validation_world(self) -> World:
         rng = np.random.default_rng([self.seed, 0])
-        return sample_training_world(self.world, self.scaled(VALIDATION_CALLS), rng, varied=False)
+        calls = min(self.scaled(VALIDATION_CALLS), VALIDATION_CALLS)
+        return sample_training_world(self.world, calls, rng, varied=False)
 
     @cached_property
     def _rng(self) -> np.random.Generator:

@@ -1,8 +1,8 @@
 """A reward with no noise: the response time that a region's plan is expected to save.
 
 One call's response says little of the plan before it. This averages over every place that a call
-could come from, at two moments ahead. The other regions' units are taken to be at their best fixed
-posts, so that the reward depends only on what the region's own agent sees.
+could come from, at a few moments ahead. The other regions' units are taken to be at their best
+fixed posts, so that the reward depends only on what the region's own agent sees.
 """
 
 from typing import NamedTuple
@@ -20,9 +20,10 @@ from erm_core.planners.regional import Region
 from erm_core.planners.static_best import best_posts
 from erm_core.simulation.dynamics import State, position
 from erm_core.simulation.planner_interface import Briefing, Snapshot
+from erm_core.simulation.records import Run, Status
 
 # The bundled weights were trained with these values, so a change calls for training again.
-MOMENTS_AHEAD_S = (300.0, 1200.0)  # A plan is scored this long after the decision.
+MOMENTS_AHEAD_S = (300.0, 1200.0)  # By default a plan is scored this long after the decision.
 CLEARING_SPREAD_S = 600.0  # A busy unit clears within a window this wide about its expected time.
 MIN_CLEARED_CHANCE = 0.02  # Above 0, so that a unit on a long call still gets a suitable place.
 # One of the region's units that has cleared is free with chance
@@ -47,11 +48,11 @@ class RegionScoring(NamedTuple):
 
 
 class RewardModel:
-    """Prepares the scoring of plans in one city, for `cost_vs_empty_region_s` and
-    `improve_plan`."""
+    """Scores runs in one city, and prepares the scoring of plans for this module's kernels."""
 
-    def __init__(self, briefing: Briefing) -> None:
+    def __init__(self, briefing: Briefing, moments_s: tuple[float, ...] = MOMENTS_AHEAD_S) -> None:
         self._briefing, self._points = briefing, pool_cells(briefing.city)
+        self._moments_s = np.array(moments_s)
         self._site_costs = make_site_costs(briefing, self._points, lambda seconds: seconds)
         self._posts = best_posts(briefing)
 
@@ -77,6 +78,7 @@ class RewardModel:
             region.places,
             other_posts,
             float(snapshot.time_s),
+            self._moments_s,
             load,
         )
         pooled = self._points.pool(
@@ -90,6 +92,18 @@ class RewardModel:
             free_chances=free_chances,
             nearest_units=nearest_units,
         )
+
+    def score_calls(self, run: Run, rates: Floats) -> tuple[Floats, Ints]:
+        """Return the expected travel time and the number of free units just before each call.
+
+        The time is from the nearest free unit, averaged over every place that the call could have
+        come from. `rates` is the calls an hour, by [call, cell].
+        """
+        legs = run.legs[run.legs["status"] <= Status.MOVING]
+        times_s = np.ascontiguousarray(run.calls["time_s"])
+        nearest_s, free = _find_nearest_free(self._site_costs, legs, times_s)
+        pooled = np.array([self._points.pool(row) for row in rates]).reshape(nearest_s.shape)
+        return (nearest_s * pooled).sum(axis=1) / (pooled.sum(axis=1) + 1e-12), free
 
 
 @kernel
@@ -133,9 +147,34 @@ def improve_plan(scoring: RegionScoring, start: Ints) -> Ints:
 
 
 @kernel
+def score_changes(scoring: RegionScoring, plan: Ints) -> Floats:
+    """Return the seconds that one change to `plan` adds to its cost, by [unit, place].
+
+    The unit takes the place. If another unit holds it, the two trade places.
+    """
+    changes = np.zeros((len(plan), scoring.sites.shape[2]), np.float32)
+    holders = np.full(changes.shape[1], -1)
+    for i in range(len(plan)):
+        holders[plan[i]] = i
+    cost, tried = _expected_cost_s(scoring, plan), plan.copy()
+    for i in range(len(plan)):
+        for place in range(len(holders)):
+            other = holders[place]
+            if other < 0:
+                tried[i] = place
+                changes[i, place] = _expected_cost_s(scoring, tried) - cost
+            elif other > i:
+                tried[i], tried[other] = place, plan[i]
+                changes[i, place] = _expected_cost_s(scoring, tried) - cost
+                changes[other, plan[i]], tried[other] = changes[i, place], place
+        tried[i] = plan[i]
+    return changes
+
+
+@kernel
 def _expected_cost_s(scoring: RegionScoring, plan: Ints) -> float:
     total, sites = 0.0, np.empty(scoring.sites.shape[1], np.int64)
-    for moment in range(len(MOMENTS_AHEAD_S)):
+    for moment in range(len(scoring.sites)):
         for i in range(len(sites)):
             sites[i] = scoring.sites[moment, i, plan[i] if i < len(plan) else 0]
         fill_nearest_units(
@@ -146,7 +185,7 @@ def _expected_cost_s(scoring: RegionScoring, plan: Ints) -> float:
             scoring.nearest_units,
         )
         total += _sum_costs(scoring.nearest_units)
-    return total / len(MOMENTS_AHEAD_S)
+    return total / len(scoring.sites)
 
 
 @vector_kernel
@@ -159,6 +198,28 @@ def _sum_costs(nearest_units: Floats) -> float:
 
 
 @kernel
+def _find_nearest_free(
+    site_costs: SiteCosts, free_legs: Records, times_s: Floats
+) -> tuple[Floats, Ints]:
+    """Return the least travel time by [time, point], and the free units, just before each time."""
+    nearest_s = np.empty((len(times_s), len(site_costs.worst)), np.float32)
+    free = np.zeros(len(times_s), np.int64)
+    for k in range(len(times_s)):
+        for point in range(nearest_s.shape[1]):
+            nearest_s[k, point] = site_costs.worst[point]
+        for leg in free_legs:
+            if leg.start_s < times_s[k] <= leg.end_s:
+                share = (times_s[k] - leg.start_s) / (leg.end_s - leg.start_s)
+                x, y = leg.x0 + share * (leg.x1 - leg.x0), leg.y0 + share * (leg.y1 - leg.y0)
+                at_station = leg.status == Status.AT_STATION.value
+                costs = site_costs.cost[leg.station if at_station else site_at(site_costs, x, y)]
+                for point in range(len(costs)):
+                    nearest_s[k, point] = min(nearest_s[k, point], costs[point])
+                free[k] += 1
+    return nearest_s, free
+
+
+@kernel
 def _locate_units(
     terrain: Terrain,
     site_costs: SiteCosts,
@@ -166,19 +227,20 @@ def _locate_units(
     places: Ints,
     other_posts: Ints,
     now_s: float,
+    moments_s: Floats,
     load: float,
 ) -> tuple[Ints, Floats]:
     """Return `RegionScoring.sites` and `RegionScoring.free_chances`."""
     fleet = len(units) + len(other_posts)
-    sites = np.empty((len(MOMENTS_AHEAD_S), fleet, len(places)), np.int64)
-    free_chances = np.full((len(MOMENTS_AHEAD_S), fleet), 1 - load)
-    for moment in range(len(MOMENTS_AHEAD_S)):
+    sites = np.empty((len(moments_s), fleet, len(places)), np.int64)
+    free_chances = np.full((len(moments_s), fleet), 1 - load)
+    for moment in range(len(moments_s)):
         for i in range(len(other_posts)):
             sites[moment, len(units) + i] = other_posts[i]
         for i in range(len(units)):
             unit, free = units[i], units[i].state == State.FREE.value
             x, y = position(unit, now_s) if free else (unit.x1, unit.y1)
-            driven_s = MOMENTS_AHEAD_S[moment] - (0.0 if free else unit.t1 - now_s)
+            driven_s = moments_s[moment] - (0.0 if free else unit.t1 - now_s)
             cleared = min(max(0.5 + driven_s / CLEARING_SPREAD_S, MIN_CLEARED_CHANCE), 1.0)
             cleared = 1.0 if free else cleared
             free_chances[moment, i] = cleared * (BASE_FREE_CHANCE - BUSY_CHANCE_PER_LOAD * load)

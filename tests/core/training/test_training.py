@@ -13,12 +13,18 @@ from erm_core.planners.regional import list_regions
 from erm_core.simulation.dynamics import UNIT
 from erm_core.simulation.loop import open_run
 from erm_core.simulation.planner_interface import Snapshot, Wake
-from erm_core.training import sampling
-from erm_core.training.catalog import train_planner
+from erm_core.training import policy_gradient, sampling
+from erm_core.training.catalog import TRAINERS, train_planner
+from erm_core.training.episodes import ExplorationSettings, collect_experience
 from erm_core.training.low_level import ReplayBuffer, UpdateSettings, estimate_costs_s, train_region
 from erm_core.training.networks import RegionActor, RegionCritic
 from erm_core.training.planner import PlannerTrainingOptions
-from erm_core.training.reward import RewardModel, cost_vs_empty_region_s, improve_plan
+from erm_core.training.reward import (
+    RewardModel,
+    cost_vs_empty_region_s,
+    improve_plan,
+    score_changes,
+)
 from erm_core.weights import load_weights
 from tests.support import make_calls, make_city, make_town, play, world_of
 
@@ -29,7 +35,8 @@ SHORT_CALLS_WORLD = world_of(STREET, operations={"on_scene_min": 2})
 
 
 @pytest.fixture(autouse=True)
-def _one_fleet_size(monkeypatch):
+def _short_episodes_of_one_fleet_size(monkeypatch):
+    monkeypatch.setattr(policy_gradient, "EPISODE_CALLS", 40)
     monkeypatch.setattr(sampling, "FLEET_SPREAD", 0)
 
 
@@ -39,13 +46,19 @@ def mean_response_s(planner=None, weights=None, posts=None):
     return play(world, chosen).response_s.mean()
 
 
-def test_a_short_run_finds_the_best_post(tmp_path):
-    _, file = train_planner(
-        "learned",
-        SHORT_CALLS_WORLD,
-        PlannerTrainingOptions(effort=0.07),
-        tmp_path / "w.safetensors",
-    )
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"effort": 0.1},
+        {"effort": 0.1, "actor": "gated"},
+        {"effort": 0.1, "actor": "lstm"},
+        {"effort": 0.07, "warm_start": True},
+    ],
+    ids=str,
+)
+def test_a_short_run_finds_the_best_post(options, tmp_path):
+    file = tmp_path / "w.safetensors"
+    train_planner("learned", SHORT_CALLS_WORLD, PlannerTrainingOptions(**options), file)
     weights, means = load_weights(file), {post: mean_response_s(posts=post) for post in "ABCD"}
     assert min(means, key=means.get) == "B"
     assert mean_response_s(Learned, weights) == pytest.approx(means["B"], rel=0.02)
@@ -60,7 +73,7 @@ def test_a_short_run_of_drlsn_improves_on_the_post_that_it_starts_from(tmp_path)
     assert mean_response_s(Drlsn, weights) < 0.95 * mean_response_s(posts="A")
 
 
-def test_rewards_alone_lead_the_actor_to_the_cheapest_place():
+def test_ddpg_leads_the_actor_to_the_cheapest_place():
     taken, costs = np.arange(200) % 4, np.array([-100, -90, -160, -120], np.float32)
     features = np.random.default_rng(0).random((200, 4, 4, 3)).astype(np.float16)
     table = {"features": features, "taken": np.tile(taken[:, None], 4), "cost": costs[taken]}
@@ -75,8 +88,10 @@ def test_rewards_alone_lead_the_actor_to_the_cheapest_place():
     assert estimate_costs_s(actor, critic, buffer).mean() == pytest.approx(-160, abs=8)
 
 
-def test_a_run_that_was_stopped_ends_with_the_same_weights(tmp_path):
-    world, options, notes = world_of(make_town()), PlannerTrainingOptions(effort=0.02), []
+@pytest.mark.parametrize(("reward", "rounds"), [("expected", "3 of 4"), ("observed", "5 of 8")])
+def test_a_run_that_was_stopped_ends_with_the_same_weights(reward, rounds, tmp_path):
+    world, notes = world_of(make_town()), []
+    options = PlannerTrainingOptions(effort=0.02, reward=reward)
     whole, _ = train_planner("learned", world, options, tmp_path / "whole.safetensors")
 
     def stop(share):
@@ -88,25 +103,21 @@ def test_a_run_that_was_stopped_ends_with_the_same_weights(tmp_path):
         train_planner("learned", world, options, file, stop)
     assert not file.exists()
     resumed, _ = train_planner("learned", world, options, file, on_note=notes.append)
-    assert notes == ["Going on after round 5 of 8."]
+    assert notes == [f"Going on after round {rounds}."]
     assert "high.layers.0.weight" in whole.tensors
     assert all(np.array_equal(tensor, resumed.tensors[k]) for k, tensor in whole.tensors.items())
     assert list(tmp_path.glob("*.checkpoint")) == []
 
 
-@pytest.mark.parametrize(
-    "options", [{"actor": "gated", "warm_start": False}, {"actor": "lstm", "reward": "observed"}]
-)
-def test_the_other_options_train_and_run(options, tmp_path):
-    file = tmp_path / "w.safetensors"
-    weights, _ = train_planner(
-        "learned", SHORT_CALLS_WORLD, PlannerTrainingOptions(effort=0.02, **options), file
-    )
-    assert load_weights(file).card.actor == options["actor"]
-    assert (
-        len(play(SHORT_CALLS_WORLD, Learned(SHORT_CALLS_WORLD.briefing, None, None, weights)).calls)
-        > 0
-    )
+def test_the_observed_reward_is_the_responses_between_two_decisions():
+    world = world_of(STREET, hours=24 * 5, operations={"on_scene_min": 2})
+    weights = TRAINERS["learned"](world, PlannerTrainingOptions()).weights(0)
+    exploration = ExplorationSettings(False, 0, noise_spread=0, observed_reward=True)
+    rng, reward_model = np.random.default_rng(0), RewardModel(world.briefing)
+    [table] = collect_experience(world, weights, reward_model, exploration, rng)
+    # The one unit's plan is made at each dispatch, so it answers for the next call.
+    response_s = play(world, Learned(world.briefing, None, None, weights)).response_s
+    assert table["cost"] == pytest.approx([*response_s[1:], 0])
 
 
 def test_training_never_meets_the_scenarios_own_calls():
@@ -127,8 +138,7 @@ def test_what_cannot_be_trained_is_refused(tmp_path):
         )
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_local_search_comes_close_to_the_best_of_all_plans(seed):
+def three_units_at_five_stations(seed):
     rng = np.random.default_rng(seed)
     city = make_city(
         rng.uniform(0, 7, (5, 2)), size=(8, 8), rates=0.01 * rng.random(64) ** 4, units=3
@@ -137,9 +147,31 @@ def test_local_search_comes_close_to_the_best_of_all_plans(seed):
     open_run(briefing.terrain, units, start)
     snapshot = Snapshot(0.0, Wake.TIMER, units, np.zeros(3, bool), make_calls(), 0, None)
     [region] = list_regions(briefing)
-    situation = RewardModel(briefing).prepare_scoring(
+    return RewardModel(briefing).prepare_scoring(
         briefing.terrain, snapshot, region, start, city.mean_rates
     )
+
+
+def test_each_change_to_a_plan_costs_what_the_changed_plan_does():
+    situation, plan = three_units_at_five_stations(0), np.array([3, 0, 2])
+    changes_s = score_changes(situation, plan)
+    for unit, place, changed in [
+        (0, 3, [3, 0, 2]),
+        (0, 1, [1, 0, 2]),
+        (0, 4, [4, 0, 2]),
+        (1, 2, [3, 2, 0]),
+        (2, 3, [2, 0, 3]),
+        (2, 4, [3, 0, 4]),
+    ]:
+        before_s, after_s = (
+            cost_vs_empty_region_s(situation, np.array(p)) for p in (plan, changed)
+        )
+        assert changes_s[unit, place] == pytest.approx(after_s - before_s, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_local_search_comes_close_to_the_best_of_all_plans(seed):
+    situation, start = three_units_at_five_stations(seed), np.arange(3)
     best = min(
         cost_vs_empty_region_s(situation, np.array(plan)) for plan in permutations(range(5), 3)
     )
