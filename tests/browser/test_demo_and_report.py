@@ -1,5 +1,6 @@
 """The guided demo and the report, on a small city whose names look like markup."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -57,6 +58,8 @@ def test_the_demo_plays_to_its_end_by_itself(browser, tmp_path):
         expect(demo).to_contain_text("day 1 of 20")
         page.wait_for_timeout(300)
         assert visit.replay()["time_s"] == 13.75 * 3600  # paused, just before the crowd
+        page.emulate_media(color_scheme="dark")  # which mounts the demo again
+        expect(demo).to_have_css("color", re.compile(r"rgb\(2\d\d, "))
         demo.get_by_role("button", name="Next").click()
         expect(caption).to_contain_text("Each call there")
         demo.get_by_role("button", name="Back").click()

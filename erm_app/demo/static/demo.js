@@ -15,6 +15,8 @@ const KEYS = {
 };
 
 const demos = new WeakMap();
+/** By key, where each demo stood. Streamlit mounts one anew when the theme changes, for example. */
+const bookmarks = new Map();
 
 class Demo {
   #root;
@@ -32,7 +34,8 @@ class Demo {
   /** Whether the present step is on screen, and not still waited for. */
   #begun = false;
 
-  constructor(root, story) {
+  constructor(root, story, bookmark) {
+    if (bookmark) [this.#index, this.#elapsed_s, this.#playing] = bookmark;
     this.#root = root;
     this.#story = story;
     for (const part of root.querySelectorAll("[data-demo]")) this.#parts[part.dataset.demo] = part;
@@ -65,6 +68,10 @@ class Demo {
     if (story.result) fillResult(this.#parts, story.result);
     if (this.#begun) this.#player?.update(story.replays[this.#day]); // the theme may have changed
     else this.#begin();
+  }
+
+  bookmark() {
+    return [this.#index, this.#elapsed_s, this.#playing];
   }
 
   destroy() {
@@ -178,13 +185,15 @@ class Demo {
 }
 
 /** Streamlit calls this on mounting, and again whenever the story or the theme changes. */
-export default function renderDemo({ parentElement, data, setTriggerValue }) {
+export default function renderDemo({ parentElement, key, data, setTriggerValue }) {
   const root = parentElement.querySelector(".erm-demo");
-  if (!demos.has(root)) demos.set(root, new Demo(root, data));
+  if (!demos.has(root)) demos.set(root, new Demo(root, data, bookmarks.get(key)));
   demos.get(root).update(data);
   root.querySelector(".leave").onclick = () => setTriggerValue("leave", true);
   return () => {
-    demos.get(root)?.destroy();
+    if (!demos.has(root)) return;
+    bookmarks.set(key, demos.get(root).bookmark());
+    demos.get(root).destroy();
     demos.delete(root);
   };
 }
