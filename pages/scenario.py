@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from erm_app.scenario import department, events, operations, toolbar
+from erm_app.scenario import department, events, operations, period, toolbar
 from erm_app.shell import frame
 from erm_app.ui.charts.timeline import timeline_chart
 from erm_app.ui.display import show_chart
@@ -33,7 +33,7 @@ with frame.page("Scenario") as world:
             with tabs[2]:
                 operations.edit_shifts(world)
         with tabs[-1]:
-            operations.edit_period(world)
+            period.edit_period(world)
     department.show_department(world)
     for note in world.notes:
         st.info(plain(note))

@@ -22,7 +22,7 @@ from erm_core.analysis.comparison import Comparison
 def show_answer(comparison: Comparison, beside: Callable[[Comparison], None]) -> None:
     """Show the verdict, its chart and the summary table. `beside` draws a button by the verdict."""
     headline, cost, _, cautions = split_verdict(comparison)  # the chart has the other gains
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="verdict"):
         st.markdown(f"#### {plain(headline)}", anchors=False, width="stretch")
         beside(comparison)
     for text in filter(None, [cost, cautions, describe_staged_call(comparison)]):

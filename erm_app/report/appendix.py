@@ -7,7 +7,7 @@ from typing import Any
 from erm_app.city.travel import describe_travel
 from erm_app.report.department import hours_name
 from erm_app.report.privacy import without_paths
-from erm_app.scenario.operations import DEMAND_MODELS
+from erm_app.scenario.period import DEMAND_MODELS
 from erm_app.ui.text import clock_time, planner_title
 from erm_app.ui.when import describe_calls, list_events, span_name
 from erm_core.analysis.assumptions import assumption_note

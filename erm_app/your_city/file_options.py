@@ -6,7 +6,8 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from erm_app.ui.text import plain
-from erm_app.your_city.draft import FILE_KINDS, Draft, DraftFile
+from erm_app.your_city.draft import Draft
+from erm_app.your_city.draft_file import FILE_KINDS, DraftFile
 from erm_core.building.rate_grid import HOURS_IN
 from erm_core.readers.options import NONE
 

@@ -10,7 +10,8 @@ from erm_app.ui import controls
 from erm_app.ui.tables import csv_bytes
 from erm_app.ui.text import plain
 from erm_app.ui.when import date_name
-from erm_app.your_city.draft import FILE_KINDS, UNIT_OPTIONS, Draft, DraftFile
+from erm_app.your_city.draft import Draft
+from erm_app.your_city.draft_file import FILE_KINDS, UNIT_OPTIONS, DraftFile
 from erm_app.your_city.file_options import COLUMNS, EXAMPLES, describe_columns, edit_options
 from erm_core.errors import InputError
 from erm_core.readers.calls import REPEAT

@@ -55,7 +55,7 @@ def show_preview(draft: Draft, height_px: int, title: str) -> None:
             st.caption("The map appears here once a file is read.", text_alignment="center")
         return
     box = _box_around(np.vstack(extent))
-    show_map(None, stack, key="preview", box=box, label=title, height_px=height_px)
+    show_map(None, stack, key="preview", box=box, label=title, height_px=height_px, legend_lines=2)
     show_legend(title, keys)
 
 

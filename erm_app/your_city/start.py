@@ -8,7 +8,8 @@ from erm_app.ui import controls
 from erm_app.ui.offline import is_offline
 from erm_app.your_city import editor, samples
 from erm_app.your_city.by_name import show_place
-from erm_app.your_city.draft import FILE_KINDS, Draft, find_outside, sample_draft
+from erm_app.your_city.draft import Draft, find_outside, sample_draft
+from erm_app.your_city.draft_file import FILE_KINDS
 from erm_app.your_city.files import show_file
 from erm_app.your_city.preview import show_preview
 from erm_core.errors import InputError
