@@ -17,7 +17,8 @@ import shapely
 from streamlit.testing.v1 import AppTest
 
 from erm_app.shell import frame, state
-from erm_app.your_city.draft import FILE_KINDS, Draft
+from erm_app.your_city.draft import Draft
+from erm_app.your_city.draft_file import FILE_KINDS
 from erm_core import InputError, limits
 from erm_core.city import library
 from erm_core.city.store import DEFAULT_CITY, pack_city, save_city, unpack_city
