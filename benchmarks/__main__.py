@@ -30,13 +30,15 @@ BENCHMARKS = {
     "learned_paper": "--only variants",
     "planners": "--planners static dmexclp compliance-table",
     "headroom": "",
+    "sweeps": "--only Q-1 Q-3 Q-5 MR-1 M-1",
+    "failures": "",
     "experiments": "--preset quick --regions 5 --only stationary spikes failures-3",
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="shorten the two that take hours")
+    parser.add_argument("--quick", action="store_true", help="shorten the longest ones")
     quick, missed = parser.parse_args().quick, []
     for name, shortcut in BENCHMARKS.items():
         print(f"\n## {name}", flush=True)
