@@ -282,8 +282,8 @@ def number_unit(unit: int | str, names: Sequence[str], key: str = "unit") -> int
     """
     if unit in names:
         return names.index(unit) + 1
-    if not str(unit).isdecimal():
-        raise InputError(f"{key}: there is no unit {unit!r}. {suggest(str(unit), names)}")
+    if not str(unit).isdecimal() or len(str(unit)) > 100:
+        raise InputError(f"{key}: there is no unit {unit!r:.100}. {suggest(str(unit), names)}")
     if not 1 <= int(unit) <= len(names):
         raise InputError(f"{key} = {unit}, but units are numbered 1 to {len(names)}.")
     return int(unit)
