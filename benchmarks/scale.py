@@ -3,7 +3,8 @@
 An invented city of 400 stations, 280 units and 2,700 calls a day is simulated for two days, and so
 is one a tenth of its size at the same density. Each planner has a process of its own, in which a
 short run in a third city first takes the imports and the compiling out of the timing. The times
-include all that a planner prepares for a city that it has not seen.
+include all that a planner prepares for a city that it has not seen. The figures are written to
+docs/tables/scale.csv.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from benchmarks.tables import save_row
 from benchmarks.targets import Target, report
 from erm_core import City, InputError, Scenario, load_city
 from erm_core.analysis.comparison import run_planners
@@ -37,6 +39,8 @@ from erm_core.simulation.world import make_world
 STATIONS, UNITS, HOSPITALS, TOWNS, CALLS_A_DAY, SQUARE_MILES = 40, 28, 4, 4, 270, 400
 GROWTH = 10
 HOURS = 48
+# With streets or a roster, the tree searches are run for fewer hours, to save minutes.
+TREE_SEARCHES, TREE_SEARCH_HOURS = ("decentralized", "hierarchical", "mcts"), 6
 TOWN_MILES = 2.5  # Calls thin out over this distance from a town's center.
 BLOCK_MILES = 0.25
 SPEED_MPH = 30
@@ -142,13 +146,19 @@ def peak_mb() -> float:
     return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def measure_growth(planner: str, streets: bool, roster: bool) -> list[Measurement]:
-    """The smaller city and then the larger."""
-    measured = []
-    for scale, hours in ((0.5, 6), (1, HOURS), (GROWTH, HOURS)):
-        city = invent_city(scale, streets=streets)
-        measured.append(time_run(planner, invent_scenario(city, hours, roster=roster), city))
-    return measured[1:]
+def invent_cities(streets: bool) -> list[City]:
+    """The city that takes the compiling out of the timing, the smaller one and the larger."""
+    return [invent_city(scale, streets=streets) for scale in (0.5, 1, GROWTH)]
+
+
+def measure_growth(
+    planner: str, cities: list[City], hours: float, roster: bool
+) -> list[Measurement]:
+    """The smaller of `invent_cities` and then the larger."""
+    return [
+        time_run(planner, invent_scenario(city, its_hours, roster=roster), city)
+        for city, its_hours in zip(cities, (6, hours, hours), strict=True)
+    ][1:]
 
 
 def measure_year() -> Measurement:
@@ -158,6 +168,24 @@ def measure_year() -> Measurement:
     return time_run("move-up", scenario, load_city(scenario.city))
 
 
+def growth(small: Measurement, large: Measurement) -> float:
+    return large.cpu_s / max(small.cpu_s, SHORTEST_TIMED_S)
+
+
+def save_figures(key: dict[str, object], small: Measurement, large: Measurement) -> None:
+    """Write a planner's row. One that was refused has the time that the refusal took."""
+    figures = {
+        "refused": bool(large.refusal),
+        "small_cpu_s": small.cpu_s,
+        "large_cpu_s": large.cpu_s,
+        "growth": round(growth(small, large)),
+        "small_response_s": np.round(small.response_s),
+        "large_response_s": np.round(large.response_s),
+        "peak_mb": round(large.peak_mb),
+    }
+    save_row("scale", key, figures)
+
+
 def list_targets(
     planner: str, small: Measurement, large: Measurement, *, plain: bool
 ) -> list[Target]:
@@ -165,30 +193,30 @@ def list_targets(
     if large.refusal:
         return [Target(f"{planner}, refused", large.cpu_s, "CPU s", most=MOST_REFUSAL_S)]
     most_s = MOST_CPU_S.get(planner, np.inf) if plain else np.inf
-    growth = large.cpu_s / max(small.cpu_s, SHORTEST_TIMED_S)
     return [
         Target(planner, large.cpu_s, "CPU s", most=most_s),
-        Target("... against a tenth of the size", growth, "times", most=MOST_GROWTH),
+        Target("... against a tenth of the size", growth(small, large), "times", most=MOST_GROWTH),
     ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.scale", description=__doc__)
-    parser.add_argument("--planners", nargs="+", choices=PLANNERS, default=["static", *MOST_CPU_S])
+    parser.add_argument("--planners", nargs="+", choices=PLANNERS, default=list(PLANNERS))
     parser.add_argument("--streets", action="store_true", help="drive on a grid of streets")
     parser.add_argument("--roster", action="store_true", help="engines and medics, with homes")
     parser.add_argument("--no-year", action="store_true", help="skip the year in Nashville")
     args, targets = parser.parse_args(), []
-    print("| Planner | CPU s, small | CPU s, large | Mean response, small | large | Peak MB |")
+    plain, setting = (
+        not (args.streets or args.roster),
+        {"streets": args.streets, "roster": args.roster},
+    )
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        cities = pool.submit(invent_cities, args.streets).result()
         for planner in args.planners:
-            small, large = pool.submit(measure_growth, planner, args.streets, args.roster).result()
-            print(
-                f"| `{planner}` | {small.cpu_s:.2f} | {large.cpu_s:.2f} | {small.response_s:.0f} "
-                f"| {large.response_s:.0f} | {large.peak_mb:.0f} | {large.refusal}",
-                flush=True,
-            )
-            targets += list_targets(planner, small, large, plain=not (args.streets or args.roster))
+            hours = TREE_SEARCH_HOURS if planner in TREE_SEARCHES and not plain else HOURS
+            small, large = pool.submit(measure_growth, planner, cities, hours, args.roster).result()
+            save_figures({"planner": planner, **setting, "hours": hours}, small, large)
+            targets += list_targets(planner, small, large, plain=plain)
         if not args.no_year:
             year_s = pool.submit(measure_year).result().cpu_s
             targets.append(
