@@ -9,7 +9,7 @@ from functools import partial
 from erm_core.analysis.work_estimate import check_work, estimate_work
 from erm_core.arrays import Records
 from erm_core.memo import Memo
-from erm_core.planners.registry import make_planner, read_settings
+from erm_core.planners.registry import find_planner, make_planner, read_settings
 from erm_core.simulation.engine import simulate
 from erm_core.simulation.planner_interface import Progress
 from erm_core.simulation.records import Run
@@ -62,6 +62,8 @@ def run_tasks(
     counts = Counter(name for name, _ in tasks)
     check_work(estimate_work(world, name, count) for name, count in counts.items())
     settings = {name: read_settings(world.scenario, name) for name in counts}
+    for name in counts:  # A planner that lacks its weights is refused before any other has run.
+        find_planner(name).needs(world.briefing)
     keys = {task: inputs_of(task) if inputs_of else object() for task in tasks}
     drawn: Memo[Records] = Memo(len(tasks))
 

@@ -1,13 +1,15 @@
 """Changing a few of a fleet's fixed posts, while every other unit keeps its own."""
 
+import weakref
 from collections.abc import Sequence
 
 import numpy as np
 
-from erm_core.arrays import Ints
+from erm_core.arrays import Floats, Ints
+from erm_core.memo import Memo
 from erm_core.planners.coverage.staffing import (
+    RankedStations,
     busy_share,
-    cell_costs,
     gains_from_one_more,
     rank_stations,
 )
@@ -15,6 +17,8 @@ from erm_core.scenario import Scenario
 from erm_core.simulation.planner_interface import Briefing
 from erm_core.simulation.records import Run
 from erm_core.simulation.world import World, number_unit, resize_fleet
+
+_ranked: Memo[RankedStations] = Memo(1)  # Units are added or removed one by one in one briefing.
 
 
 def posts_in_run(run: Run, briefing: Briefing) -> Ints:
@@ -34,10 +38,8 @@ def posts_in_run(run: Run, briefing: Briefing) -> Ints:
 
 def best_extra_post(briefing: Briefing, posts: Sequence[int]) -> int:
     """Return the station with room where one more unit most lowers the expected drive."""
-    reach, staffed = rank_stations(briefing.station_to_cell_s), _staffing(briefing, posts)
-    rates = briefing.city.mean_rates + 1e-12
-    gains = gains_from_one_more(reach, rates, staffed, busy_share(briefing))
-    return int(np.where(staffed < briefing.city.capacity, gains, -np.inf).argmax())
+    has_room = _staffing(briefing, posts) < briefing.city.capacity
+    return int(np.where(has_room, _gains_from_one_more(briefing, posts), -np.inf).argmax())
 
 
 def least_needed_unit(briefing: Briefing, posts: Sequence[int], among: Sequence[int]) -> int:
@@ -45,13 +47,9 @@ def least_needed_unit(briefing: Briefing, posts: Sequence[int], among: Sequence[
 
     Of equal rows it gives the last, since the highest-numbered units work the fewest shifts.
     """
-    reach, busy = rank_stations(briefing.station_to_cell_s), busy_share(briefing)
-
-    def cost_without(row: int) -> float:
-        staffed = _staffing(briefing, np.delete(posts, row))
-        return float(cell_costs(reach, staffed, busy) @ briefing.city.mean_rates)
-
-    return min(reversed(among), key=cost_without)
+    # At any station, what its last unit saves is what one more would, divided by the busy share.
+    gains = _gains_from_one_more(briefing, posts)
+    return min(reversed(among), key=lambda row: gains[posts[row]])
 
 
 def scenario_with_posts(world: World, kept: dict[int, str], added: Sequence[str]) -> Scenario:
@@ -73,6 +71,13 @@ def scenario_with_posts(world: World, kept: dict[int, str], added: Sequence[str]
         for row, resized in zip(failed, scenario.failures, strict=True)
     ]
     return scenario.replace(failures=failures)
+
+
+def _gains_from_one_more(briefing: Briefing, posts: Sequence[int]) -> Floats:
+    """Return by how much one more unit at each station would lower the expected drive."""
+    reach = _ranked.fetch(weakref.ref(briefing), lambda: rank_stations(briefing.station_to_cell_s))
+    rates = briefing.city.mean_rates + 1e-12
+    return gains_from_one_more(reach, rates, _staffing(briefing, posts), busy_share(briefing))
 
 
 def _staffing(briefing: Briefing, posts: Sequence[int] | Ints) -> Ints:

@@ -14,6 +14,7 @@ from erm_core.planners.coverage.demand_points import PRIOR_CALLS, DemandPoints
 from erm_core.simulation.planner_interface import CELL_SAMPLES, Briefing
 
 PLACES_PER_POINT = 16  # More places give a truer mean, and take longer.
+POINTS_AT_ONCE = 100  # This bounds the memory that the places' times take.
 
 
 def street_times_s(
@@ -25,12 +26,13 @@ def street_times_s(
     the city's travel table: exact ones take seconds to find, and gained nothing in a trial.
     """
     curbs = streets.find_curbs(*_sample_call_places(briefing.city, points))
-    to_x, to_y = curbs["x"].copy(), curbs["y"].copy()
-    tables = (
-        briefing.station_to_places_s(to_x, to_y, on_street=True),
-        travel_table(briefing.terrain, x, y, to_x, to_y),
-    )
-    return np.vstack([each.reshape(len(each), -1, PLACES_PER_POINT).mean(2) for each in tables])
+    step, parts = POINTS_AT_ONCE * PLACES_PER_POINT, []
+    for start in range(0, len(curbs), step):
+        to_x, to_y = (curbs[axis][start : start + step].copy() for axis in "xy")
+        from_stations_s = briefing.station_to_places_s(to_x, to_y, on_street=True)
+        table = np.vstack([from_stations_s, travel_table(briefing.terrain, x, y, to_x, to_y)])
+        parts.append(table.reshape(len(table), -1, PLACES_PER_POINT).mean(2))
+    return np.hstack(parts)
 
 
 def _sample_call_places(city: City, points: DemandPoints) -> tuple[Floats, Floats]:
