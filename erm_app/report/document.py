@@ -124,6 +124,7 @@ def _make_charts(comparison: Comparison, min_calls: int) -> dict[str, Any]:
     }
     if len(comparison.runs) > 1:
         figures["difference"] = charts.difference_chart(comparison)
+        figures["difference"].update_layout(margin_r=45)  # for the last panel's labels
     for figure in figures.values():
         figure.update_layout(template="plotly_white", width=CHART_WIDTH_PX)
         figure.update_annotations(font_size=12)

@@ -36,7 +36,7 @@ def test_san_franciscos_export_alone_leads_to_a_saved_department(visit, real_dat
     page.get_by_text("More files (optional)").click()
     page.get_by_role("radio", name="Hospitals").click()
     visit.upload("hospitals", folder / "hospitals.csv").press("Build the city")
-    expect(page.get_by_text(re.compile("44 engine, .* fitted to your records"))).to_be_visible()
+    expect(page.get_by_text(re.compile("44 engines, .* fitted to your records"))).to_be_visible()
 
     visit.press("Save the city")
     expect(page.get_by_role("button", name="Compare planners")).to_be_visible()
