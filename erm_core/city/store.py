@@ -38,7 +38,7 @@ from erm_core.files import (
 from erm_core.memo import Memo
 from erm_core.operations import Operations
 
-# 2 may hold a department and streets, which a reader of 1 would pass over without a word.
+# 2 may hold a department and streets, which a reader of 1 cannot use.
 FORMAT = 2
 FILE_NAME = "city.erm"
 DEFAULT_CITY = "nashville-medical"
