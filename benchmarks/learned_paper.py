@@ -1,7 +1,7 @@
 """The experiments of Sivagnanam et al. (2024): `python -m benchmarks.learned_paper`.
 
 They run on simulated calls of `nashville-crashes`, with `learned` trained by the default recipe at
-half effort. Gains are in seconds of mean response, with 95% intervals and the paper's figure.
+`--effort 0.3`. Gains are in seconds of mean response, with 95% intervals and the paper's figure.
 
 - `regions` sets `learned` against tree search at its full settings and three baselines, for 5 to 7
   regions and 24 to 28 units. It updates docs/tables/learned_regions.csv.
@@ -23,14 +23,14 @@ from erm_core.training.planner import PlannerTrainingOptions
 from erm_core.weights import Actor, Weights
 
 CITY = Scenario(city="nashville-crashes")
-EFFORT = 0.5
+EFFORT = 0.3
 FLEETS = (24, 26, 28)
 RIVALS = ("hierarchical", "p-median", "greedy", "static")
 # The paper's gain on tree search, by regions. It gives no figure for six.
 PAPER_GAIN_S = {5: 5, 6: math.nan, 7: 13}
 # Tree search takes nearly all the time, so its runs are short.
-SEARCHED = CITY.replace(hours=36, replications=6, planners={"hierarchical": {"preset": "paper"}})
-UNSEARCHED = CITY.replace(hours=24 * 7, replications=16, seed=2024)
+SEARCHED = CITY.replace(hours=24, replications=5, planners={"hierarchical": {"preset": "paper"}})
+UNSEARCHED = CITY.replace(hours=24 * 7, replications=10, seed=2024)
 
 
 def trained(folder: Path, regions: int, actor: Actor = "transformer") -> Weights:

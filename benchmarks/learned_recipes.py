@@ -21,7 +21,7 @@ RECIPES = {
     "default-1": PlannerTrainingOptions(seed=1),
     "default-2": PlannerTrainingOptions(seed=2),
     "default-3": PlannerTrainingOptions(seed=3),
-    "ddpg-observed": PlannerTrainingOptions(reward="observed", effort=2.5),  # the paper's
+    "ddpg-observed": PlannerTrainingOptions(reward="observed", effort=2),  # the paper's
     "ddpg-expected": PlannerTrainingOptions(ddpg=True),
     "ddpg-warm-start": PlannerTrainingOptions(warm_start=True),
 }
