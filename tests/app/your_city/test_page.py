@@ -12,7 +12,7 @@ import shapely
 
 from erm_app.ui.when import describe_calls
 from erm_app.your_city import draft as drafts
-from erm_app.your_city import samples
+from erm_app.your_city import draft_file, samples
 from erm_app.your_city.department import change_department
 from erm_app.your_city.editor import CityEditor
 from erm_app.your_city.stations import apply_edits, click_map
@@ -66,8 +66,8 @@ def test_the_samples_become_a_calibrated_city_that_others_see_only_once_it_is_sa
 
 
 def test_a_question_is_asked_and_a_file_is_read_again_only_for_a_new_answer(monkeypatch):
-    reads, read = [], drafts.read_calls
-    monkeypatch.setitem(drafts._READERS, "calls", lambda *a: reads.append(a) or read(*a))
+    reads, read = [], draft_file.read_calls
+    monkeypatch.setitem(draft_file._READERS, "calls", lambda *a: reads.append(a) or read(*a))
     calls = b"time,lat,lon,type\n03/04/2024 10:30,40,-90,Fall\n05/06/2024 11:30,40.01,-90,Fire\n"
     app = open_page("Your city", draft=(draft := draft_of(calls=calls)))
     assert labeled(app.button, "Build the city").disabled
