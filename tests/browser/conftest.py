@@ -1,8 +1,21 @@
 import os
+from contextlib import suppress
 
 import pytest
+from playwright.sync_api import Error
 
 from tests.browser.driver import Visit, find_chromium, launch, serve
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Add what the page showed to the report of a failure, since CI keeps no screenshot."""
+    report = yield
+    if report.failed and report.when == "call" and (visit := item.funcargs.get("visit")):
+        with suppress(Error):
+            shown = visit.page.locator("body").aria_snapshot(timeout=10_000)
+            report.sections.append(("The page", shown[:4000]))
+    return report
 
 
 @pytest.fixture(scope="session")

@@ -25,6 +25,13 @@ FLAGS = [
 ]
 # A pattern, since a function would bring each of the page's own requests here to be judged.
 ELSEWHERE = re.compile(r"^(?!http://127\.0\.0\.1:|file:|blob:|data:)")
+# While an expander unfolds, Playwright scrolls inside it to reach a control, which then slides out
+# from under the pointer. On a busy machine that loses the click, so expanders unfold at once here.
+UNFOLD_AT_ONCE = """
+HTMLDetailsElement.prototype.animate = function (frames) {
+  return Element.prototype.animate.call(this, frames, 0);
+};
+"""
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -92,6 +99,7 @@ class Visit:
         )
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.route(ELSEWHERE, self._block)
+        self.context.add_init_script(UNFOLD_AT_ONCE)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
