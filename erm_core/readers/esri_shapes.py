@@ -5,7 +5,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-_MARKS = ({"rings"}, {"paths"}, {"points"}, {"x", "y"}, {"xmin", "ymin", "xmax", "ymax"})
+from erm_core.readers.esri_curves import straighten
+
+_CURVED = {"curveRings": "rings", "curvePaths": "paths"}
+_LISTS = ("rings", "paths", "points", *_CURVED)
+_MARKS = (*({key} for key in _LISTS), {"x", "y"}, {"xmin", "ymin", "xmax", "ymax"})
 
 
 def is_esri_shape(geometry: Any) -> bool:
@@ -16,8 +20,12 @@ def is_esri_shape(geometry: Any) -> bool:
 def esri_shape(geometry: dict[str, Any]) -> Any:
     """The Shapely shape of an Esri geometry, without its z and m values, or None if it is empty.
 
-    A malformed geometry raises TypeError, LookupError, ValueError or one of Shapely's errors.
+    A malformed geometry raises TypeError, LookupError, ValueError, ArithmeticError or one of
+    Shapely's errors.
     """
+    for curved, straight in _CURVED.items():
+        if geometry.get(curved):
+            return esri_shape({straight: [straighten(path) for path in geometry[curved]]})
     if "rings" in geometry:
         return _polygon(geometry["rings"])
     if "paths" in geometry:

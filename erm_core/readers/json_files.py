@@ -178,7 +178,7 @@ def _shape(geometry: Any) -> Any:
         LookupError,
         ValueError,
         AttributeError,
-        OverflowError,
+        ArithmeticError,
         shapely.errors.ShapelyError,
     ):
         return None

@@ -160,13 +160,22 @@ def _esri_layer(layer, rng):
     features = [
         {
             "attributes": row,
-            "geometry": {"rings" if shape.area else "paths": [_outline(shape.reverse())]},
+            "geometry": _esri_geometry(shape, rng),
         }
         for row in layer.to_dict("records")
         if (shape := row.pop("geometry"))
     ]
     tree = {"spatialReference": {"wkid": 4326}, "features": features}
     return json.dumps(spoil_tree(tree, rng), default=str).encode()
+
+
+def _esri_geometry(shape, rng):
+    start, end, *rest = _outline(shape.reverse())
+    bend = [start[0] + 0.001, end[1] + 0.002]
+    curves = [{"c": [end, bend]}, {"b": [end, bend, bend]}, {"a": [end, bend, 1, 0, 1, 1, 0.5]}]
+    if rng.random() < 0.3:
+        return {"curveRings" if shape.area else "curvePaths": [[start, rng.choice(curves), *rest]]}
+    return {"rings" if shape.area else "paths": [[start, end, *rest]]}
 
 
 def _kml_layer(layer, rng):

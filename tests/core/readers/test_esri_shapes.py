@@ -1,11 +1,14 @@
 """Boundaries, roads and stations in Esri JSON."""
 
 import json
+from math import pi
 
 import pyproj
 import pytest
+import shapely
 
 from erm_core.readers.areas import read_areas
+from erm_core.readers.esri_shapes import esri_shape
 from erm_core.readers.places import read_places
 from erm_core.readers.reading import WARNING
 from erm_core.readers.roads import read_roads
@@ -66,3 +69,36 @@ def test_a_reply_that_was_cut_short_has_a_warning(read, geometry, cut):
     reading = read(upload(feature_set(geometry, exceededTransferLimit=cut)))
     warned = any(n.startswith(WARNING) and "exceededTransferLimit" in n for n in reading.notes)
     assert (len(reading.table), warned) == (1, cut)
+
+
+@pytest.mark.parametrize(
+    ("curve", "area"),
+    [
+        ({"c": [[-1, 0], [0.6, 0.8]]}, pi / 2),
+        ({"c": [[0, 1], [-1, 0]]}, 3 * pi / 4 + 1 / 2),  # the long way round
+        ({"c": [[1, 0], [-1, 0]]}, pi),
+        ({"a": [[0, 1, 9], [0, 0], "1", "0"]}, pi / 4 - 1 / 2),
+        ({"a": [[0, 1], [0, 0], 0, 1]}, 3 * pi / 4 + 1 / 2),
+        ({"a": [[1, 0], [0, 0], 0, 1, pi / 2, 4, 0.25]}, 4 * pi),
+        ({"b": [[0, 0], [1, 1], [0, 1]]}, 3 / 5),
+    ],
+)
+def test_a_curve_and_its_chord_enclose_the_area_that_geometry_gives(curve, area):
+    assert esri_shape({"curveRings": [[[1, 0], curve]]}).area == pytest.approx(area, rel=0.006)
+
+
+def test_a_tilted_ellipse_leans_the_way_that_its_rotation_says():
+    ellipse = {"a": [[3, 3], [0, 0], 0, 0, pi / 4, 18**0.5, 0.1]}
+    shape = esri_shape({"curveRings": [[[3, 3], ellipse]]})
+    assert shapely.contains_xy(shape, [-2, -2], [-2, 2]).tolist() == [True, False]
+
+
+def test_a_curved_street_keeps_its_ends_and_a_broken_curve_is_left_out_with_a_note():
+    start, bend, end = [-90.0, 40.0], [-89.99, 40.01], [-89.98, 40.0]
+    paths = [[start, {"c": [end, inner]}] for inner in (bend, [-89.99, 40.0], [None, 1])]
+    features = [{"attributes": {}, "geometry": {"curvePaths": [path]}} for path in paths]
+    reading = read_roads(upload({"features": features}))
+    arc, straight = (shapely.get_coordinates(line) for line in reading.table["line"])
+    assert arc[[0, -1]].tolist() == straight.tolist() == [start, end]
+    assert arc[:, 1].max() == pytest.approx(bend[1], abs=2e-5)
+    assert any("left out" in note.lower() for note in reading.notes)
