@@ -8,13 +8,13 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any
 
 from erm_core import limits
 from erm_core.errors import InputError
 from erm_core.files import read_bytes
-from erm_core.readers.source import Source, Upload, source_name
+from erm_core.readers.source import Source, Upload, refusing, source_name
 
 CHUNK_BYTES = 2**22
 EXPORT_LESS = "Export a shorter period or fewer columns."
@@ -93,22 +93,7 @@ def check_unpacked(size: int, packed: int, source: str) -> None:
         )
 
 
-@contextmanager
-def unpacking(source: str) -> Iterator[None]:
+def unpacking(source: str) -> AbstractContextManager[None]:
     """Turn the errors of a damaged archive into an `InputError` that names the file."""
-    try:
-        yield
-    except InputError:
-        raise
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        RuntimeError,
-        zlib.error,
-        lzma.LZMAError,
-        zipfile.BadZipFile,
-    ) as error:
-        raise InputError(
-            f"{source}: the archive is damaged or cut short ({error}). Copy or export it again."
-        ) from None
+    explain = "the archive is damaged or cut short ({}). Copy or export it again.".format
+    return refusing(source, explain, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)

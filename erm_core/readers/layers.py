@@ -9,7 +9,7 @@ import sqlite3
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +20,7 @@ import shapely
 from erm_core.errors import InputError
 from erm_core.readers.archives import check_unpacked
 from erm_core.readers.sheet import GEOMETRY, Sheet, as_text, check_size, make_table
+from erm_core.readers.source import refusing
 
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 SHAPEFILE_MARK = b"\0\0\x27\x0a"
@@ -131,22 +132,9 @@ def _temporary_copy(parts: dict[str, bytes], source: str, kind: str) -> Iterator
         yield stem
 
 
-@contextmanager
-def _explain_errors(source: str, kind: str, folder: str = "\0") -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (
-        OSError,
-        ValueError,
-        RuntimeError,
-        KeyError,
-        TypeError,
-        sqlite3.Error,
-        pa.ArrowException,
-    ) as error:
+def _explain_errors(source: str, kind: str, folder: str = "\0") -> AbstractContextManager[None]:
+    def explain(error: Exception) -> str:
         reason = str(error).replace(folder, "").split("; ")[0][:200]
-        raise InputError(
-            f"{source}: cannot be read as {kind} ({reason}). Export it again."
-        ) from None
+        return f"cannot be read as {kind} ({reason}). Export it again."
+
+    return refusing(source, explain, KeyError, TypeError, sqlite3.Error, pa.ArrowException)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from erm_core.readers.names import letters
-from erm_core.readers.road_tags import cell_text, tag
+from erm_core.readers.road_tags import NOT_ROAD_KEYS, cell_text, tag
 
 OSM = "OpenStreetMap"
 PATH_MPH = 10  # on a path that is marked as open to emergency vehicles
@@ -80,17 +80,6 @@ _CLASS_HEADINGS = (
     r"(road|rd|street|st)(class|cls|cl)(ification|desc|name)?",
     r"(func|funct|functional)(class|cls)(ification|desc|name)?|(road|rd)type|class|type",
 )
-_NOT_ROAD_KEYS = (
-    "waterway",
-    "railway",
-    "aerialway",
-    "aeroway",
-    "power",
-    "barrier",
-    "boundary",
-    "natural",
-    "building",
-)
 
 
 class RoadClasses(NamedTuple):
@@ -149,7 +138,7 @@ def _worded_mph(value: str) -> float:
 def _other_features(table: pd.DataFrame) -> pd.Series:
     """The tag, such as `waterway`, that makes each line something other than a road."""
     found = pd.Series("", table.index, str).mask(tag(table, "route") == "ferry", "ferry")
-    for key in _NOT_ROAD_KEYS:
+    for key in NOT_ROAD_KEYS:
         if key in table:  # exactly so: a city's own BOUNDARY or RAILWAY column is a flag on a road
             is_value = tag(table, key).str.fullmatch(r"[a-z_]{3,}")
             found = found.mask(is_value & ~tag(table, key).isin(["false", "true", "yes"]), key)

@@ -4,6 +4,18 @@ import re
 
 import pandas as pd
 
+# Each makes a line something other than a road.
+NOT_ROAD_KEYS = (
+    "waterway",
+    "railway",
+    "aerialway",
+    "aeroway",
+    "power",
+    "barrier",
+    "boundary",
+    "natural",
+    "building",
+)
 TAGS = (
     "highway",
     "access",
@@ -24,16 +36,8 @@ TAGS = (
     "maxspeed",
     "maxspeed:forward",
     "maxspeed:backward",
-    "waterway",
-    "railway",
-    "aerialway",
-    "aeroway",
-    "power",
-    "barrier",
-    "boundary",
-    "natural",
     "route",
-    "building",
+    *NOT_ROAD_KEYS,
 )
 
 
