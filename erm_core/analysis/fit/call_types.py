@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from erm_core.analysis.fit import typical
 from erm_core.analysis.fit.call_groups import CallGroup, group_calls, rank_priorities
@@ -32,9 +33,10 @@ def fit_call_types(draft: Draft, records: FitRecords) -> pd.Series:
     ranks, spelled = _rank(draft, calls)
     rest = pd.Series("Other calls", calls.index)
     transports = {name: draft.transports(name) for name in names}
+    all_runs, miles = sent.sum().to_dict(), _miles_to_homes(draft, calls)
     entries = pd.Series("", calls.index)
     for group in group_calls(calls["type"], ranks, spelled, counts.sum(axis=1), rest):
-        plans = fit_plans(sent.iloc[group.rows], transports)
+        plans = fit_plans(sent.iloc[group.rows], transports, all_runs, miles.iloc[group.rows])
         _add_group(draft, calls, group, plans, inferred, entries)
     return _finish(draft, calls, entries)
 
@@ -73,6 +75,17 @@ def assume_call_types(draft: Draft, records: FitRecords) -> pd.Series:
         + " and times on scene are typical ones, chosen by the name of each type of call."
     )
     return _finish(draft, calls, entries)
+
+
+def _miles_to_homes(draft: Draft, calls: pd.DataFrame) -> pd.DataFrame:
+    """From each call to the nearest home of each type that has any, the largest type first."""
+    stations, places = draft.city.stations, calls[["x", "y"]].to_numpy()
+    housed = [unit for unit in draft.roster if unit.station in stations.names]
+    miles = pd.DataFrame(index=calls.index)
+    for name, _ in Counter(unit.type for unit in housed).most_common():
+        rows = [stations.names.index(str(unit.station)) for unit in housed if unit.type == name]
+        miles[name] = KDTree(np.column_stack([stations.x[rows], stations.y[rows]])).query(places)[0]
+    return miles
 
 
 def _rank(draft: Draft, calls: pd.DataFrame) -> tuple[Ints, dict[int, str]]:

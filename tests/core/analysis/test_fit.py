@@ -204,10 +204,29 @@ def test_a_scenarios_operations_hold_for_all_the_citys_types(result):
     )
 
 
-def plans_of(*patterns):
+def plans_of(*patterns, miles=None, other_runs=10_000):
+    """`miles` is by type, from every call, and `other_runs` are each type's to other calls."""
     rows = [row for count, row in patterns for _ in range(count)]
     sent = pd.DataFrame(rows).fillna(0).astype(int)
-    return [(p.suffix, p.send, len(p.rows)) for p in fit_plans(sent, Counter(medic=1))]
+    near = pd.DataFrame(miles, sent.index)
+    plans = fit_plans(sent, Counter(medic=1), dict(sent.sum() + other_runs), near)
+    return [(p.suffix, p.send, len(p.rows)) for p in plans]
+
+
+def test_a_type_that_is_sent_although_another_is_nearer_gets_a_plan_of_its_own():
+    calls = (55, {"engine": 1}), (45, {"ladder": 1})
+    assert plans_of(*calls, miles={"engine": 0.5, "ladder": 0.5}) == [
+        ("", (("engine",),), 55),
+        (", ladder instead", (("ladder",),), 45),
+    ]
+    by_turns = {"engine": 0.5, "ladder": [0.2, 0.9] * 50}
+    assert plans_of(*calls, miles=by_turns) == [("", (("engine", "ladder"),), 100)]
+
+
+def test_a_rare_need_gets_a_plan_only_if_it_is_much_of_its_types_work():
+    calls = (960, {"medic": 1}), (40, {"medic": 1, "ladder": 1})
+    assert plans_of(*calls, other_runs=2000) == [("", (("medic",),), 1000)]
+    assert plans_of(*calls, other_runs=200)[1] == (", with ladder", (("medic",), ("ladder",)), 40)
 
 
 def test_a_type_that_goes_when_another_does_not_stands_in_for_it():
