@@ -27,11 +27,12 @@ from erm_app.ui.standards.printed import print_covers
 from erm_app.ui.tables import MISSING, blank_repeats, describe_summary, summary_table
 from erm_app.ui.text import describe_scope, planner_title
 from erm_app.ui.verdict import rank_challengers, split_verdict, verdict
-from erm_app.ui.when import date_name, describe_calls, describe_records, describe_scenario
+from erm_app.ui.when import describe_calls, describe_records, describe_scenario
 from erm_core.analysis.assumptions import assumption_note
 from erm_core.analysis.breakdown import gaps_by_cell, mean_over_time
 from erm_core.analysis.comparison import Comparison
 from erm_core.analysis.response_groups import MIN_CALLS_PER_FIGURE
+from erm_core.date_names import date_name
 from erm_core.simulation.planner_interface import Progress
 
 CHART_WIDTH_PX = 940  # the width of the page, on screen and on paper

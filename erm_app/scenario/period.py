@@ -9,7 +9,7 @@ from erm_app.shell import state
 from erm_app.shell.presets import recorded_span
 from erm_app.ui import controls
 from erm_app.ui.fields import DATE_OPTIONS, edit_field
-from erm_app.ui.when import date_name
+from erm_core.date_names import date_name
 from erm_core.simulation.world import World
 
 DEMAND_MODELS = {

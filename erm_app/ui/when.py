@@ -1,6 +1,6 @@
 """Local times and a scenario's events, in words."""
 
-from datetime import date, datetime
+from datetime import datetime
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from erm_core.analysis.fit.periods import recorded_mean_s
 from erm_core.analysis.standards.labels import label_call_types
 from erm_core.city.model import INVENTED
 from erm_core.clock import HOUR_S
+from erm_core.date_names import date_name
 from erm_core.demand.spikes import Spike
 from erm_core.simulation.world import World, number_unit
 
@@ -40,10 +41,6 @@ def time_name(moment: datetime) -> str:
     hour, half = hour_name(moment.hour).split()
     minutes = f":{moment.minute:02}" if moment.minute else ""
     return f"{WEEKDAYS[moment.weekday()][:3]} {hour}{minutes} {half}"
-
-
-def date_name(day: date) -> str:
-    return f"{day:%b} {day.day}, {day.year}"
 
 
 def span_name(world: World, event: Event) -> str:

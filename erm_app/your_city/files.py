@@ -9,10 +9,10 @@ import streamlit as st
 from erm_app.ui import controls
 from erm_app.ui.tables import csv_bytes
 from erm_app.ui.text import plain
-from erm_app.ui.when import date_name
 from erm_app.your_city.draft import Draft
 from erm_app.your_city.draft_file import FILE_KINDS, UNIT_OPTIONS, DraftFile
 from erm_app.your_city.file_options import COLUMNS, EXAMPLES, describe_columns, edit_options
+from erm_core.date_names import date_name
 from erm_core.errors import InputError
 from erm_core.readers.calls import REPEAT
 from erm_core.readers.options import AmbiguousInput

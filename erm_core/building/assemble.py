@@ -18,6 +18,7 @@ from erm_core.city.model import HISTORY, City, Places
 from erm_core.city.projection import Projection
 from erm_core.city.regions import DEFAULT_REGIONS, cluster_cells, most_regions
 from erm_core.clock import WEEK_HOURS
+from erm_core.date_names import date_name
 from erm_core.demand.check import check_models
 from erm_core.demand.fitting import MIN_CALLS, MIN_DAYS, fit_survival, make_timeline
 from erm_core.demand.poisson import fit_rates, recorded_days, time_unknown
@@ -173,7 +174,7 @@ def _from_calls(
         )
     elif check is None:
         notes.append("Too few calls to set the last weeks aside, so the forecast is not checked.")
-    period = f"{len(times):,} calls, {times.min():%b %d, %Y} to {times.max():%b %d, %Y}"
+    period = f"{len(times):,} calls, {date_name(times.min())} to {date_name(times.max())}"
     fields = {
         "rates": rates,
         "history": history,

@@ -9,6 +9,7 @@ import pandas as pd
 from erm_core.analysis.fit.records import is_usable
 from erm_core.arrays import Ints, Records
 from erm_core.city.model import City
+from erm_core.date_names import date_name
 from erm_core.demand.poisson import time_unknown
 from erm_core.errors import InputError
 
@@ -57,7 +58,7 @@ def split_history(city: City, split: datetime) -> tuple[Ints, Ints]:
     for own, side in ((earlier, "before"), (later, "from")):
         if (usable := is_usable(city.history[own]).sum()) < LEAST_CALLS:
             raise InputError(
-                f"Only {usable} calls {side} {split:%b %d, %Y} have a usable response time, and "
+                f"Only {usable} calls {side} {date_name(split)} have a usable response time, and "
                 f"each side takes {LEAST_CALLS}. Choose a date nearer the middle of the records."
             )
     return earlier, later
@@ -80,7 +81,7 @@ def rows_to_fit(city: City) -> Ints:
 def name_period(calls: Records) -> str:
     """Return the dates of the first and the last of these calls, in words."""
     first, last = pd.DatetimeIndex(calls["time"][[0, -1]])
-    return f"{first:%b %d, %Y} to {last:%b %d, %Y}"
+    return f"{date_name(first)} to {date_name(last)}"
 
 
 def _timed_rows(city: City) -> Ints:

@@ -101,7 +101,7 @@ def test_what_a_scenario_states_is_not_assumed_and_a_stated_delay_is_constant(tm
 
 def test_a_city_saved_with_its_calibration_in_words_alone_keeps_it(tmp_path):
     words = (
-        "Speed and delay are fitted to the response times of Jan 01, 2024 to Mar 31, 2024. The "
+        "Speed and delay are fitted to the response times of Jan 1, 2024 to Mar 31, 2024. The "
         "fleet size and the other times are assumptions."
     )
     save_city(replace(build(tmp_path, 50), assumptions=words), tmp_path / "town")

@@ -65,7 +65,7 @@ def test_times_that_ignore_distance_come_with_a_warning():
 def test_too_few_responses_are_refused():
     with pytest.raises(InputError, match="has 0 calls with a response time"):
         calibrate(TOWN)
-    with pytest.raises(InputError, match="Only 0 calls from Mar 01, 2024"):
+    with pytest.raises(InputError, match="Only 0 calls from Mar 1, 2024"):
         calibrate(with_records(days=20), datetime(2024, 3, 1))
 
 
@@ -87,7 +87,7 @@ def test_nashvilles_fit_predicts_its_last_quarter_and_is_the_bundled_one(real_da
     )
     summary = calibrate(city).summary()
     held_out = summary["held_out"]
-    assert held_out["period"] == "Oct 01, 2019 to Dec 31, 2019"
+    assert held_out["period"] == "Oct 1, 2019 to Dec 31, 2019"
     for key in ("median_response_s", "p90_response_s"):
         assert held_out["simulated"][key] == pytest.approx(held_out["recorded"][key], rel=0.07)
     assert len(summary["areas"]) == 35
