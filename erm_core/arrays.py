@@ -1,5 +1,6 @@
 """Short names for the array types used throughout."""
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -14,3 +15,11 @@ Record: TypeAlias = Any  # one row of such a table; kernels reach its fields as 
 
 # Widens a row number inside a kernel, so that Numba compiles what it is passed to only once.
 as_index: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """A float32 table that starts on a cache line. Vector code runs slower across their edges."""
+    size, line = math.prod(shape), 64
+    store = np.zeros(size + line // 4, np.float32)
+    first = -store.ctypes.data % line // 4
+    return store[first : first + size].reshape(shape)

@@ -1,6 +1,7 @@
 """Calls a kernel again and again without working out its arguments' types each time."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -20,17 +21,16 @@ def with_fixed_types(kernel: Function) -> Function:
     if not hasattr(kernel, "get_overload"):  # NUMBA_DISABLE_JIT is set
         return kernel
     dispatcher: Any = kernel
-    calls, compiled = 0, None
+    calls = 0
 
-    def call(*arguments: Any) -> Any:
-        nonlocal calls, compiled
-        if compiled is not None:
-            return compiled(*arguments)
+    def checked(*arguments: Any) -> Any:
+        nonlocal calls
         result, calls = kernel(*arguments), calls + 1
         if calls >= CHECKED_CALLS:
             known = dispatcher.signatures
             types = known[0] if len(known) == 1 else tuple(map(numba.typeof, arguments))
-            compiled = dispatcher.get_overload(types)
+            call.__setstate__((dispatcher.get_overload(types), (), None, None))
         return result
 
+    call: Any = partial(checked)  # Its function can be replaced, and it adds no Python frame.
     return cast("Function", call)

@@ -13,7 +13,12 @@ from erm_core.errors import InputError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_delegated = threading.local()
+
+class _Delegated(threading.local):
+    seconds = 0.0  # that other threads spent on this one's work
+
+
+_delegated = _Delegated()
 
 
 def thread_count() -> int:
@@ -27,7 +32,7 @@ def thread_count() -> int:
 
 def cpu_time() -> float:
     """CPU seconds used by this thread and by the work it handed to `map_threads`."""
-    return time.thread_time() + getattr(_delegated, "seconds", 0.0)
+    return time.thread_time() + _delegated.seconds
 
 
 def map_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -41,7 +46,7 @@ def map_threads(work: Callable[[Item], Result], items: Iterable[Item]) -> list[R
         return work(item), time.thread_time() - start
 
     done = list(_pool(threads).map(timed, items))
-    _delegated.seconds = getattr(_delegated, "seconds", 0.0) + sum(spent for _, spent in done)
+    _delegated.seconds += sum(spent for _, spent in done)
     return [result for result, _ in done]
 
 

@@ -5,11 +5,23 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from erm_core.arrays import Ints, Records
+from erm_core.arrays import Bools, Ints, Records
+from erm_core.compiled import lean_kernel
+from erm_core.demand.sampling import ARRIVAL
 from erm_core.planners.home import Home
+from erm_core.repeated_calls import with_fixed_types
 from erm_core.simulation.department import NO_HOME
 from erm_core.simulation.dynamics import State
-from erm_core.simulation.planner_interface import Briefing, NoSettings, Planner, Snapshot, Wake
+from erm_core.simulation.growing_table import GrowingTable
+from erm_core.simulation.planner_interface import (
+    WAKES,
+    Briefing,
+    NoSettings,
+    Planner,
+    Snapshot,
+    Wake,
+)
+from erm_core.simulation.records import MOVE
 from erm_core.simulation.type_view import TypeView, list_type_views
 
 TIMER_TOLERANCE_S = 1e-6
@@ -47,7 +59,8 @@ class ByUnitType(Planner):
             for view, stream in zip(views, streams, strict=True)
         ]
         self._type_of_unit = briefing.department.type_of_unit
-        self._was_out = np.zeros(briefing.units, bool)
+        self._was_out, self._events = np.zeros(briefing.units, bool), np.zeros(len(views), np.int64)
+        self._mark_events = with_fixed_types(_mark_events)
         self.sees_future = any(part.planner.sees_future for part in self._parts)
         for part in self._parts:
             self.wakes |= part.planner.wakes
@@ -64,19 +77,39 @@ class ByUnitType(Planner):
 
     def _find_events(self, snapshot: Snapshot) -> list[int]:
         """By type, the `Wake` flags of what has just happened to its units. Timers are left out."""
-        wake, states = int(snapshot.wake), snapshot.units["state"]
-        if wake & _START:
+        if (wake := int(snapshot.wake)) & _START:
             return [_START] * len(self._parts)
-        events, is_out = [wake & _FORECAST] * len(self._parts), states == _OUT
-        for flag, happened in (
-            (_DISPATCH, (states == _BUSY) & (snapshot.units["t0"] == snapshot.time_s)),
-            (_CLEAR, snapshot.clearing),
-            (_FAILURE, is_out != self._was_out),
-        ):
-            for position in self._type_of_unit[happened].tolist():
-                events[position] |= flag
-        self._was_out = is_out
-        return events
+        self._mark_events(
+            snapshot.units,
+            snapshot.clearing,
+            self._type_of_unit,
+            float(snapshot.time_s),
+            wake,
+            self._was_out,
+            self._events,
+        )
+        return self._events.tolist()  # type: ignore[no-any-return]
+
+
+@lean_kernel
+def _mark_events(
+    units: Records,
+    clearing: Bools,
+    type_of_unit: Ints,
+    now_s: float,
+    wake: int,
+    was_out: Bools,
+    events: Ints,
+) -> None:
+    """Fill in `events` by type, and bring `was_out` up to date."""
+    for kind in range(len(events)):
+        events[kind] = wake & _FORECAST
+    for i in range(len(units)):
+        is_out = units[i].state == _OUT
+        is_sent = units[i].state == _BUSY and units[i].t0 == now_s
+        flags = _DISPATCH * is_sent | _CLEAR * clearing[i] | _FAILURE * (is_out != was_out[i])
+        events[type_of_unit[i]] |= flags
+        was_out[i] = is_out
 
 
 class _TypePlanner:
@@ -87,8 +120,8 @@ class _TypePlanner:
         self.due_s = -np.inf  # when its timer runs out: at once, if it takes over in mid-run
         self._opening: Ints | None = None
         self._numbers = {row + 1: number for number, row in enumerate(view.rows.tolist(), 1)}
-        self._calls: Records | None = None
-        self._moves: Records | None = None
+        self._chances: list[float] = view.chance.tolist()
+        self._calls, self._moves = GrowingTable(ARRIVAL), GrowingTable(MOVE)
         self._calls_read = self._moves_read = 0
         self._owed_calls = 0.5
 
@@ -109,7 +142,7 @@ class _TypePlanner:
             waiting = min(snapshot.waiting, received)
         own = Snapshot(
             time_s=snapshot.time_s,
-            wake=Wake(events),
+            wake=WAKES[events],
             units=units,
             clearing=clearing,
             calls=calls,
@@ -124,40 +157,24 @@ class _TypePlanner:
 
     def _own_calls(self, calls: Records) -> Records:
         """The calls so far that take this type. Of those that half the time do, every other one."""
-        new, self._calls_read = calls[self._calls_read :], len(calls)
-        if self._calls is None or len(new):
-            taken = []
-            for row, chance in enumerate(self.view.chance[new["type"]].tolist()):
-                self._owed_calls += chance
+        if len(calls) > (read := self._calls_read):
+            for row, kind in enumerate(calls["type"][read:].tolist(), read):
+                self._owed_calls += self._chances[kind]
                 if self._owed_calls >= 1:
                     self._owed_calls -= 1
-                    taken.append(row)
-            if self._calls is None or taken:
-                self._calls = _appended(self._calls, new.take(taken))
-        return self._calls
+                    self._calls.add(calls[row : row + 1])
+            self._calls_read = len(calls)
+        return self._calls.rows
 
     def _own_moves(self, moves: Records) -> Records:
         """This type's moves so far, with its units numbered from 1."""
-        new, self._moves_read = moves[self._moves_read :], len(moves)
-        if self._moves is None or len(new):
-            numbers = [self._numbers.get(number, 0) for number in new["unit"].tolist()]
-            if self._moves is None or any(numbers):
-                own = new.take([row for row, number in enumerate(numbers) if number])
-                own["unit"] = [number for number in numbers if number]
-                self._moves = _appended(self._moves, own)
-        return self._moves
-
-
-def _appended(table: Records | None, rows: Records) -> Records:
-    """`table` with `rows` at its end. It is the start of a larger array that grows by doubling."""
-    count = 0 if table is None else len(table)
-    store = None if table is None else table.base
-    if store is None or count + len(rows) > len(store):
-        store = np.zeros(2 * (count + len(rows)) + 1, rows.dtype)
-        if table is not None:
-            store[:count] = table
-    store.put(range(count, count + len(rows)), rows)
-    return store[: count + len(rows)]
+        if len(moves) > (read := self._moves_read):
+            for row, unit in enumerate(moves["unit"][read:].tolist(), read):
+                if unit in self._numbers:
+                    self._moves.add(moves[row : row + 1])
+                    self._moves.rows["unit"][-1] = self._numbers[unit]
+            self._moves_read = len(moves)
+        return self._moves.rows
 
 
 def _nearest_to_homes(briefing: Briefing, stations: Ints) -> Ints:

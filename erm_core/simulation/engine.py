@@ -4,47 +4,34 @@ from collections.abc import Callable
 
 import numpy as np
 
-from erm_core.arrays import Ints, Record, Records
+from erm_core.arrays import Ints, Records
 from erm_core.clock import HOUR_S
 from erm_core.demand.sampling import ARRIVAL
 from erm_core.repeated_calls import with_fixed_types
 from erm_core.simulation import loop
 from erm_core.simulation.department import NO_HOME
 from erm_core.simulation.dynamics import UNIT
+from erm_core.simulation.growing_table import GrowingTable
 from erm_core.simulation.observe import Durations, observe
-from erm_core.simulation.planner_interface import Planner, Progress, Snapshot, Wake
+from erm_core.simulation.planner_interface import WAKES, Planner, Progress, Snapshot, Wake
 from erm_core.simulation.records import DECISION, Run
 from erm_core.simulation.rules import Rules, find_misplaced_unit, make_rules
-from erm_core.simulation.run_state import LEGS_AN_ASSIGNMENT, RunState, make_run_state
+from erm_core.simulation.run_state import (
+    LEGS_AN_ASSIGNMENT,
+    Counts,
+    RunState,
+    make_run_state,
+    read_counts,
+)
 from erm_core.simulation.shifts import order_posts
 from erm_core.simulation.trips import make_street_travel, show_street_positions
 from erm_core.threads import cpu_time
 
+_FORECAST, _TIMER = Wake.FORECAST.value, Wake.TIMER.value
+
 
 class PlanError(RuntimeError):
     """A planner broke the rules: a fault in the planner, not in the user's input."""
-
-
-class _KnownCalls:
-    """The times and places of the calls that a planner may know.
-
-    A slice of an array keeps the whole array as its `base`. Calls are therefore copied into a
-    table of their own as they come in, so that neither its rows nor its length tell of later ones.
-    """
-
-    def __init__(self, calls: Records) -> None:
-        self._all = calls[list(ARRIVAL.names or ())]
-        self._known = np.zeros(0, ARRIVAL)
-        self._count = 0
-
-    def first(self, count: int) -> Records:
-        """The first `count` calls, as `sampling.ARRIVAL`. `count` must never fall."""
-        if count > self._count:
-            if count > len(self._known):
-                self._known = _grown(self._known, count)
-            self._known[self._count : count] = self._all[self._count : count]
-            self._count = count
-        return self._known[:count]
 
 
 def simulate(
@@ -66,11 +53,11 @@ def simulate(
     usual = Durations.of(briefing.operations)
     rules = make_rules(briefing)
     state = make_run_state(rules, calls, outages)
-    counts = state.counts[0]
-    state = _make_room(state, counts)
+    state = _make_room(state, read_counts(state))
     streets = make_street_travel(briefing, calls)
     homes = rules.units["home"]
-    known_calls = _KnownCalls(calls)
+    arrivals = calls[list(ARRIVAL.names or ())].astype(ARRIVAL)
+    known = GrowingTable(ARRIVAL)
     decisions = []
     now, wake = 0.0, Wake.START
     look, follow_plan, advance, find_misplaced = (
@@ -86,16 +73,18 @@ def simulate(
         look(terrain, rules, state, usual, now, seen, clearing)
         if streets is not None:
             show_positions(streets, seen, now)
-        received, waiting = counts["received"], int(counts["waiting"])
-        known = known_calls.first(len(calls) if planner.sees_future else int(received))
+        counts = read_counts(state)
+        count = len(calls) if planner.sees_future else counts.received
+        if count > len(known.rows):
+            known.add(arrivals[len(known.rows) : count])
         snapshot = Snapshot(
-            now, wake, seen, clearing, known, waiting, state.moves[: counts["moves"]]
+            now, wake, seen, clearing, known.rows, counts.waiting, state.moves[: counts.moves]
         )
         started = cpu_time()
         plan = planner.plan(snapshot)
         decisions.append((now, int(wake), cpu_time() - started))
         plan = _check_plan(planner, snapshot, plan, rules, find_misplaced)
-        if wake is Wake.START:
+        if len(decisions) == 1:
             plan = _order_for_shifts(planner, plan)
             loop.start_units(terrain, streets, state, np.where(homes == NO_HOME, plan, homes))
         state = _make_room(state, counts)
@@ -103,22 +92,19 @@ def simulate(
         if progress:
             progress(now / duration_s)
 
-        timer_s = now + planner.quiet_s
-        change_s = briefing.forecast.next_change(now) if Wake.FORECAST in planner.wakes else np.inf
+        timer_s, wakes = now + planner.quiet_s, int(planner.wakes)
+        change_s = briefing.forecast.next_change(now) if wakes & _FORECAST else np.inf
         now, happened = advance(
-            terrain, streets, rules, state, int(planner.wakes), min(timer_s, change_s), duration_s
+            terrain, streets, rules, state, wakes, min(timer_s, change_s), duration_s
         )
-        wake = Wake(
-            happened
-            | (Wake.TIMER.value if now == timer_s else 0)
-            | (Wake.FORECAST.value if now == change_s else 0)
-        )
+        wake = WAKES[happened | _TIMER * (now == timer_s) | _FORECAST * (now == change_s)]
 
     loop.close_run(terrain, streets, rules, state, state.outcomes["full_s"].max(initial=duration_s))
     _check_legs_fit(state)
-    state.legs.resize(counts["legs"], refcheck=False)
-    moves = state.moves[: counts["moves"]].copy()
-    state.assignments.resize(counts["assignments"], refcheck=False)
+    counts = read_counts(state)
+    state.legs.resize(counts.legs, refcheck=False)
+    moves = state.moves[: counts.moves].copy()
+    state.assignments.resize(counts.assignments, refcheck=False)
     return Run(
         calls, state.outcomes, state.legs, moves, np.array(decisions, DECISION), state.assignments
     )
@@ -139,10 +125,10 @@ def _check_plan(
     rules: Rules,
     find_misplaced: Callable[[Rules, Records, Ints], int],
 ) -> Ints:
-    plan = np.asarray(plan)
+    plan = np.array(plan)
     if plan.shape != snapshot.units.shape or plan.dtype.kind not in "iu":
         raise PlanError(f"{planner.name} should give one station number for each unit")
-    plan = np.array(plan, np.int64)
+    plan = plan.astype(np.int64, copy=False)
     if (i := find_misplaced(rules, snapshot.units, plan)) >= 0:
         raise PlanError(
             f"{planner.name} sent unit {i + 1} to station {plan[i]} at {snapshot.time_s:.0f} s, "
@@ -171,7 +157,7 @@ def _order_for_shifts(planner: Planner, plan: Ints) -> Ints:
     return order_posts(plan, briefing.station_to_cell_s, rates, busy, fewest)
 
 
-def _make_room(state: RunState, counts: Record) -> RunState:
+def _make_room(state: RunState, counts: Counts) -> RunState:
     """Kernels cannot grow a table, so keep room for one plan and all the rest of the run.
 
     Time spent free takes at most two legs, a drive and a wait, which are written when it ends. An
@@ -179,9 +165,9 @@ def _make_room(state: RunState, counts: Record) -> RunState:
     the run.
     """
     fleet = len(state.units)
-    unsettled = len(state.assignments) - counts["assignments"] + counts["en_route"]
-    legs = counts["legs"] + LEGS_AN_ASSIGNMENT * unsettled + 3 * len(state.outages) + 4 * fleet
-    moves = counts["moves"]
+    unsettled = len(state.assignments) - counts.assignments + counts.en_route
+    legs = counts.legs + LEGS_AN_ASSIGNMENT * unsettled + 3 * len(state.outages) + 4 * fleet
+    moves = counts.moves
     if legs > len(state.legs):
         _check_legs_fit(state)
         state = state._replace(legs=_grown(state.legs, legs))
@@ -191,7 +177,7 @@ def _make_room(state: RunState, counts: Record) -> RunState:
 
 
 def _check_legs_fit(state: RunState) -> None:
-    if (legs := state.counts[0]["legs"]) > len(state.legs):
+    if (legs := read_counts(state).legs) > len(state.legs):
         raise RuntimeError(
             f"The run has {legs} legs, but room was made for {len(state.legs)}: a call or an "
             "outage writes more legs than `_make_room` allows for."

@@ -46,6 +46,11 @@ class Wake(IntFlag):
     TIMER = 32  # `Planner.quiet_s` has passed since the last plan
 
 
+# By their sum, every set of flags. Making one anew is slow enough to matter at every event.
+WAKES = tuple(Wake(flags) for flags in range(2 * Wake.TIMER))
+_FREE, _OUT = State.FREE.value, State.OUT.value
+
+
 @dataclass(frozen=True, eq=False)
 class Briefing:
     """All that a planner knows before a run.
@@ -213,12 +218,12 @@ class Snapshot(NamedTuple):
     @property
     def free(self) -> Bools:
         """By unit, whether it can take a call: it is at a station, or driving to one."""
-        return self.units["state"] == State.FREE.value
+        return self.units["state"] == _FREE
 
     @property
     def in_service(self) -> Bools:
         """By unit, whether it is free or on a call, and not failed or off duty."""
-        return self.units["state"] != State.OUT.value
+        return self.units["state"] != _OUT
 
 
 class NoSettings(StrictModel):

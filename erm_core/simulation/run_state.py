@@ -32,8 +32,23 @@ UNIT_DETAILS = np.dtype(
 # A queue is a linked list of `WAITING_NEED`s, oldest first. So are the rows that are not in use.
 QUEUE = np.dtype([("first", "i4"), ("last", "i4"), ("blocked", "?")], align=True)
 WAITING_NEED = np.dtype([("call", "i4"), ("need", "i4"), ("next", "i4")])
-_COUNTED = "received outages assignments legs moves waiting en_route need_rows spare_need"
-COUNTS = np.dtype([(name, "i8") for name in _COUNTED.split()])
+
+
+class Counts(NamedTuple):
+    """How far a run has come. Kernels keep these in one row of `COUNTS`."""
+
+    received: int  # calls
+    outages: int  # that have begun
+    assignments: int  # this and the next two are rows in use
+    legs: int
+    moves: int
+    waiting: int  # needs
+    en_route: int  # units
+    need_rows: int  # of the waiting needs that were ever in use
+    spare_need: int  # the first of those that is not in use now
+
+
+COUNTS = np.dtype([(name, "i8") for name in Counts._fields])
 
 
 class RunState(NamedTuple):
@@ -50,9 +65,7 @@ class RunState(NamedTuple):
         assignments: Room for a `records.ASSIGNMENT` for each dispatch.
         legs: Room for `records.LEG`s.
         moves: Room for `records.MOVE`s.
-        counts: One `COUNTS` row. It has the calls `received`, the `outages` begun, and the rows
-            in use of `assignments`, `legs`, `moves` and the waiting needs (`need_rows`); the needs
-            now `waiting` and the units now `en_route`; and the first `spare_need` row.
+        counts: One `COUNTS` row.
     """
 
     units: Records
@@ -91,6 +104,10 @@ def make_run_state(rules: Rules, calls: Records, outages: Records) -> RunState:
         moves=np.empty(0, MOVE),
         counts=counts,
     )
+
+
+def read_counts(state: RunState) -> Counts:
+    return Counts._make(state.counts.item())
 
 
 @inline_kernel

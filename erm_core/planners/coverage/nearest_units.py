@@ -24,7 +24,7 @@ from erm_core.compiled import vector_kernel
 from erm_core.planners.coverage.site_costs import SiteCosts
 
 # Only this many units count for a point, since a call seldom finds them all busy. The last takes
-# all the calls that the others leave. `_insert_unit` is written for exactly four.
+# all the calls that the others leave. `_insert_two` is written for exactly four.
 RANKS = 4
 TABLE_ROWS = 2 * RANKS
 
@@ -32,6 +32,7 @@ _ZERO: Any = np.float32(0)
 # The low bits of a cost hold a unit's index. They exceed `limits.MAX_UNITS`, and change a cost by
 # about one part in ten thousand.
 _UNIT_BITS = np.int32(1023)
+_NO_UNIT = int(_UNIT_BITS)
 
 
 @vector_kernel
@@ -56,17 +57,19 @@ def fill_nearest_units(
         row = keys[rank]
         for point in range(len(rates)):
             row[point] = worst[point] | _UNIT_BITS
+    held = -1  # Units are inserted in pairs, which halves the writes to the table.
     for unit in range(fleet):
         if free_chances[unit] > 0:
-            _insert_unit(costs[sites[unit]], np.int32(unit), keys[0], keys[1], keys[2], keys[3])
+            if held >= 0:
+                _insert_two(costs[sites[held]], held, costs[sites[unit]], unit, keys)
+            held = unit if held < 0 else -1
+    if held >= 0:
+        _insert_two(costs[sites[held]], held, worst, _NO_UNIT, keys)
+    unserved = table[TABLE_ROWS - 1]
     for point in range(len(rates)):
-        unserved = rates[point]
-        for rank in range(RANKS - 1):
-            unit = keys[rank, point] & _UNIT_BITS
-            taken = unserved * np.float32(free_chances[unit]) if unit < fleet else _ZERO
-            table[RANKS + rank, point] = taken
-            unserved -= taken
-        table[TABLE_ROWS - 1, point] = unserved
+        unserved[point] = rates[point]
+    for rank in range(RANKS - 1):
+        _share_calls(keys[rank], free_chances, table[RANKS + rank], unserved)
     for rank in range(RANKS):
         row = keys[rank]
         for point in range(len(rates)):
@@ -74,15 +77,29 @@ def fill_nearest_units(
 
 
 @vector_kernel
-def _insert_unit(
-    costs: Ints, unit: Any, first: Ints, second: Ints, third: Ints, fourth: Ints
-) -> None:
-    """Insert one unit's costs into each point's four lowest, keeping them in order."""
+def _insert_two(costs: Ints, unit: int, other_costs: Ints, other: int, keys: Ints) -> None:
+    """Insert two units' costs into each point's four lowest, keeping them in order."""
+    first, second, third, fourth = keys[0], keys[1], keys[2], keys[3]
     for point in range(len(costs)):
-        key = np.int32(costs[point] & ~_UNIT_BITS | unit)
-        a, b, c = first[point], second[point], third[point]
-        first[point], second[point] = min(a, key), min(b, max(a, key))
-        third[point], fourth[point] = min(c, max(b, key)), min(fourth[point], max(c, key))
+        one = np.int32(costs[point] & ~_UNIT_BITS | unit)
+        two = np.int32(other_costs[point] & ~_UNIT_BITS | other)
+        low, high = min(one, two), max(one, two)
+        a, b, c, d = first[point], second[point], third[point], fourth[point]
+        a, b, c, d = min(a, low), min(b, max(a, low)), min(c, max(b, low)), min(d, max(c, low))
+        first[point], second[point] = a, min(b, high)
+        third[point], fourth[point] = min(c, max(b, high)), min(d, max(c, high))
+
+
+@vector_kernel
+def _share_calls(keys: Ints, free_chances: Floats, served: Floats, unserved: Floats) -> None:
+    """Give the units of one rank their share of the calls that are still `unserved`."""
+    last = len(free_chances) - 1
+    for point in range(len(keys)):  # The look-ups stand apart, so that the next loop is vectorized.
+        served[point] = free_chances[np.uint64(min(keys[point] & _UNIT_BITS, last))]
+    for point in range(len(keys)):
+        taken = unserved[point] * served[point]
+        served[point] = taken = taken if keys[point] & _UNIT_BITS != _UNIT_BITS else _ZERO
+        unserved[point] -= taken
 
 
 @vector_kernel

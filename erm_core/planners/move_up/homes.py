@@ -69,6 +69,7 @@ class Homes:
         if not self.exist:
             return
         self._price_stations = with_fixed_types(_price_stations)
+        self._all_may_stay = with_fixed_types(_all_may_stay)
         self._rows = np.arange(len(homes))
         miles = np.hypot(x - x[homes, None], y - y[homes, None])
         span_price_s = settings.away_price_s * SCORED_SPAN_S / HOUR_S
@@ -129,11 +130,10 @@ class Homes:
         if not self.exist:
             return plan
         period, soon_s = self._period, snapshot.time_s + PLAN_GAP_S
-        recalled = (self.away_price_s[self._rows, plan] >= NOT_ALLOWED).nonzero()[0].tolist()
-        if not recalled and period.first_start_s >= soon_s:
+        if period.first_start_s >= soon_s and self._all_may_stay(self.away_price_s, plan):
             return plan
         free = snapshot.free
-        for unit in recalled:
+        for unit in np.flatnonzero(self.away_price_s[self._rows, plan] >= NOT_ALLOWED).tolist():
             self._send_home(plan, free, unit)
         for unit in period.starters[period.as_busy["t1"] < soon_s].tolist():
             free[unit] = True  # it takes up its room already
@@ -215,6 +215,14 @@ def _price_stations(
             too_late = DRIVE_MARGIN * needed_s + PLAN_GAP_S > due_home_s[unit] - now_s
             price_s = min(first_price_s[unit, station] * growth, NOT_ALLOWED)
             away_price_s[unit, station] = NOT_ALLOWED if too_late else price_s
+
+
+@lean_kernel
+def _all_may_stay(away_price_s: Floats, plan: Ints) -> bool:
+    highest_s = 0.0
+    for unit in range(len(plan)):
+        highest_s = max(highest_s, away_price_s[unit, plan[unit]])
+    return highest_s < NOT_ALLOWED
 
 
 def _find_departures_s(snapshot: Snapshot) -> Floats:

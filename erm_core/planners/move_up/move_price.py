@@ -109,6 +109,12 @@ class MoveBudget:
         generosity = max(self._moves_per_call, 1e-3) ** BASE_PRICE_EXPONENT
         self._base_price_s = BASE_PRICE_FACTOR * saving_scale_s / generosity
         self._has_homes = briefing.homes is not None and bool(briefing.homes.max() >= 0)
+        self._crew_limit = math.inf
+        if settings.max_moves_one_unit_day is not None:
+            self._crew_limit = float(settings.max_moves_one_unit_day)
+        elif self._has_homes:
+            self._crew_limit = float(math.ceil(CREW_LIMIT_FACTOR * settings.max_moves_per_unit_day))
+        self._moves_today = np.zeros(briefing.units)
         self._price_units = with_fixed_types(_price_units)
         self.advance_s = 0.0
         self._ahead_at_takeover: float | None = None
@@ -117,10 +123,7 @@ class MoveBudget:
     def price_moves(self, snapshot: Snapshot, homes: Ints, away_price_s: Floats) -> MovePrices:
         """Return the prices and limits for the decision at `snapshot`. Call it in order of time."""
         settings, now_s = self._settings, snapshot.time_s
-        crew_limit = settings.max_moves_one_unit_day
-        if crew_limit is None and homes.max() >= 0:
-            crew_limit = math.ceil(CREW_LIMIT_FACTOR * settings.max_moves_per_unit_day)
-        unit_price_s, moves_today = np.zeros(len(homes)), np.zeros(len(homes))
+        unit_price_s = np.empty(len(homes))
         self._price_units(
             snapshot.units,
             snapshot.clearing,
@@ -128,9 +131,9 @@ class MoveBudget:
             float(now_s),
             self._update_price_s(now_s, len(snapshot.moves)),
             settings.min_rest_min * 60.0,
-            math.inf if crew_limit is None else float(crew_limit),
+            self._crew_limit,
             FAIRNESS_FACTOR if self._has_homes else 1.0,
-            moves_today,
+            self._moves_today,
             unit_price_s,
         )
         budgeted_s = min(max(now_s + self.advance_s, DAY_S), self._duration_s)
@@ -191,8 +194,10 @@ def _price_units(
     moves_today: Floats,
     unit_price_s: Floats,
 ) -> None:
-    """Fill in the last two arrays, which start at 0. `crew_limit` is a unit's moves in 24 hours."""
+    """Fill in the last two arrays. `crew_limit` is a unit's moves in 24 hours."""
     usual = 0.0
+    for unit in range(len(units)):
+        moves_today[unit] = unit_price_s[unit] = 0.0
     for k in range(len(moves) - 1, -1, -1):
         if moves[k].time_s <= now_s - DAY_S:
             break

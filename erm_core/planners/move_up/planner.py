@@ -33,6 +33,8 @@ from erm_core.planners.street_drives import find_station_ways
 from erm_core.repeated_calls import with_fixed_types
 from erm_core.simulation.planner_interface import Briefing, Cost, Planner, Snapshot, Wake
 
+_START = Wake.START.value
+
 
 class MoveUp(Planner):
     """Starts at home or the best fixed posts, then makes the moves that are worth their price."""
@@ -61,6 +63,7 @@ class MoveUp(Planner):
         cell_weights = weigh_cells(briefing.city, settings.district_weights)
         if briefing.urgency is not None:
             cell_weights = cell_weights * briefing.urgency
+        self._uses_target = self.uses_target(settings)
         points = self._points = pool_cells(briefing.city)
         self._routes = find_station_ways(briefing)
         self._neighbors = surge.find_neighbors(points)
@@ -83,7 +86,7 @@ class MoveUp(Planner):
         self._choose_stations = with_fixed_types(choose_stations)
 
     def plan(self, snapshot: Snapshot) -> Ints:
-        if Wake.START in snapshot.wake:
+        if int(snapshot.wake) & _START:
             self._budget.advance_s = MAX_ADVANCE_S
             return (
                 best_posts(self.briefing)
@@ -158,7 +161,7 @@ class MoveUp(Planner):
         A slow hour changes what is within the target, but not which drive is shorter. One table
         therefore serves every hour under the `mean` objective.
         """
-        slowdown = round(slowdown, 1) if self.uses_target(self.settings) else 1.0
+        slowdown = round(slowdown, 1) if self._uses_target else 1.0
         if slowdown not in self._site_costs_by_slowdown:
             self._site_costs_by_slowdown[slowdown] = make_site_costs(
                 self.briefing, self._points, lambda usual_s: self._call_cost_s(usual_s * slowdown)
@@ -166,6 +169,6 @@ class MoveUp(Planner):
         return self._site_costs_by_slowdown[slowdown]
 
     def _call_cost_s(self, travel_s: Floats) -> Floats:
-        if self.uses_target(self.settings):
+        if self._uses_target:
             return target_cost_s(self.briefing, travel_s)
         return travel_s

@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erm_core.arrays import Floats, Ints, Records
+from erm_core.arrays import Floats, Ints, Records, aligned_zeros
 from erm_core.compiled import inline_kernel, lean_kernel
 from erm_core.planners.coverage.nearest_units import fill_savings, shared_saving
 from erm_core.planners.move_up.move_price import MAY_NOT_MOVE, NOT_ALLOWED, change_price_s
 from erm_core.planners.move_up.objective import SCORED_SPAN_S
 from erm_core.planners.move_up.working_plan import (
+    NO_MOMENT,
     Scoring,
     WorkingPlan,
     assign_station,
+    fill_own_savings,
     load_costs,
     reassignment_gain_s,
     select_unit,
@@ -64,12 +66,14 @@ class SearchStep(NamedTuple):
 class Estimates(NamedTuple):
     """Working space for the rough estimates that pick the steps to score in full.
 
-    Its tables by station follow `Area.stations`.
+    A vacancy is one of the area's stations that has room. They are listed in rising order.
     """
 
-    station_savings: Floats  # By [station, point]: what one more unit there would save.
-    station_total_saving: Floats  # By station: the same, summed over the points.
-    single_gains: Floats  # By station, for the unit in hand.
+    vacancies: Ints  # By vacancy: its station.
+    savings: Floats  # By [vacancy, point]: what one more unit there would save.
+    total_saving: Floats  # By vacancy: the same, summed over the points.
+    shortlist: Ints  # The stations that may be worth a move by the unit in hand.
+    shortlist_gains: Floats  # The estimated gain at each of those.
     chain_gains: Floats  # By unit: the gain at its best station, if another unit will backfill.
     chain_stations: Ints  # By unit: that station.
     first_moves: Records  # `FIRST_MOVE`: how each of the chains to try begins.
@@ -78,9 +82,11 @@ class Estimates(NamedTuple):
 def blank_estimates(units: int, stations: int, points: int) -> Estimates:
     """Return the working space for one run."""
     return Estimates(
-        station_savings=np.zeros((stations, points), np.float32),
-        station_total_saving=np.zeros(stations),
-        single_gains=np.zeros(stations),
+        vacancies=np.zeros(stations, np.int64),
+        savings=aligned_zeros(stations, points),
+        total_saving=np.zeros(stations),
+        shortlist=np.zeros(stations, np.int64),
+        shortlist_gains=np.zeros(stations),
         chain_gains=np.zeros(units),
         chain_stations=np.zeros(units, np.int64),
         first_moves=np.zeros(CHAINS_PER_STEP, FIRST_MOVE),
@@ -154,12 +160,12 @@ def _best_single_step(
 ) -> SearchStep:
     """Return the best step found for one unit, and leave the estimates for chains filled in."""
     best = SearchStep(gain_s=RULED_OUT, unit=0, station=0, second_unit=NO_UNIT, second_station=0)
-    moments, stations = len(plan.sites), scoring.area.stations
+    moments = len(plan.sites)
     for unit in range(len(plan.stations)):
         estimates.chain_gains[unit] = RULED_OUT
     for busy in (False, True):
         # The rough estimate uses one moment: the middle one, or the last for units still on a call.
-        moment, is_estimated = moments - 1 if busy else moments // 2, False
+        moment, vacancies = moments - 1 if busy else moments // 2, -1
         for unit in range(len(plan.stations)):
             price_s = scoring.prices.unit_price_s[unit]
             if price_s < 0 or plan.free_chances[moment, unit] <= 0:
@@ -171,58 +177,62 @@ def _best_single_step(
             displaced = busy and plan.vacancies[plan.stations[unit]] <= 0
             if busy and not displaced and plan.free_chances[moment, unit] < MIN_CLEARED_CHANCE:
                 continue
-            if not is_estimated:
-                _estimate_station_savings(scoring, plan, moment, estimates)
-                is_estimated = True
-            select_unit(plan, unit)
-            _estimate_unit_gains(scoring, moves_left, plan, unit, moment, estimates)
-            for _ in range(
-                STATIONS_PER_UNIT if price_s > 0 or busy else STATIONS_PER_CLEARING_UNIT
-            ):
-                k = _argmax(estimates.single_gains, len(stations))
-                if estimates.single_gains[k] == RULED_OUT:
-                    break
-                estimates.single_gains[k] = RULED_OUT
-                gain_s = reassignment_gain_s(scoring, plan, unit, stations[k])
+            if vacancies < 0:
+                vacancies = _estimate_vacancies(scoring, plan, moment, estimates)
+            listed = _shortlist(scoring, moves_left, plan, unit, moment, vacancies, estimates)
+            if listed:
+                select_unit(plan, unit, moment)
+            tries = STATIONS_PER_UNIT if price_s > 0 or busy else STATIONS_PER_CLEARING_UNIT
+            for _ in range(min(tries, listed)):
+                k = _argmax(estimates.shortlist_gains, listed)
+                station, estimates.shortlist_gains[k] = estimates.shortlist[k], RULED_OUT
+                gain_s = reassignment_gain_s(scoring, plan, unit, station)
                 gain_s += DISPLACED_BONUS_S * displaced - BUSY_STEP_PRICE_S * busy
                 if gain_s > best.gain_s:
-                    best = SearchStep(gain_s, unit, stations[k], NO_UNIT, second_station=0)
+                    best = SearchStep(gain_s, unit, station, NO_UNIT, second_station=0)
     return best
 
 
 @inline_kernel
-def _estimate_station_savings(
+def _estimate_vacancies(
     scoring: Scoring, plan: WorkingPlan, moment: int, estimates: Estimates
-) -> None:
-    """Work out what one more unit would save at each station with a vacancy, at one moment."""
+) -> int:
+    """List the vacancies and what one more unit would save there at one moment. Count them."""
+    count = 0
     for k in range(len(scoring.area.stations)):
         station = scoring.area.stations[k]
         if plan.vacancies[station] > 0:
             load_costs(scoring, plan, station)
-            estimates.station_total_saving[k] = fill_savings(
-                plan.nearest_units[moment],
-                plan.site_costs.cost[station],
-                estimates.station_savings[k],
+            estimates.vacancies[count] = station
+            estimates.total_saving[count] = fill_savings(
+                plan.nearest_units[moment], plan.site_costs.cost[station], estimates.savings[count]
             )
+            count += 1
+    return count
 
 
 @inline_kernel
-def _estimate_unit_gains(
+def _shortlist(
     scoring: Scoring,
     moves_left: int,
     plan: WorkingPlan,
     unit: int,
     moment: int,
+    vacancies: int,
     estimates: Estimates,
-) -> None:
-    """Rate each station for the selected unit, as if it stood there, discounted for the drive."""
+) -> int:
+    """Rate each vacancy as if the unit stood there, discounted for the drive.
+
+    Returns:
+        How many were worth listing. If any was, the unit's own savings at `moment` are filled in.
+    """
     prices, chance = scoring.prices, plan.free_chances[moment, unit]
     odds, is_waiting = chance / (1 - chance), prices.unit_price_s[unit] > 0
-    for k in range(len(scoring.area.stations)):
-        station, estimates.single_gains[k] = scoring.area.stations[k], RULED_OUT
+    listed, knows_own = 0, False
+    for k in range(vacancies):
+        station, saving = estimates.vacancies[k], estimates.total_saving[k]
         if not _is_allowed(scoring, moves_left, plan, unit, station):
             continue
-        saving = estimates.station_total_saving[k]
         discount = HALVING_DRIVE_S / (HALVING_DRIVE_S + plan.drives.drive_s[unit, station])
         surplus = np.inf  # The hourly saving that is left once the move's price is paid.
         if is_waiting:
@@ -234,11 +244,20 @@ def _estimate_unit_gains(
             surplus = SAVING_MARGIN * discount * saving - price_s / SCORED_HOURS
             if surplus < 0:
                 continue
-        shared = shared_saving(estimates.station_savings[k], plan.own_savings[moment])
-        if surplus < odds * (plan.own_total_saving[moment] - chance * shared):
+        if not knows_own:
+            fill_own_savings(plan, unit, moment)
+            knows_own = True
+        own = plan.own_total_saving[moment]
+        if surplus < odds * (own - chance * min(saving, own)):
+            continue  # The next test would fail, even if the two shared all that they could.
+        shared = shared_saving(estimates.savings[k], plan.own_savings[moment])
+        if surplus < odds * (own - chance * shared):
             continue  # The unit's own post would lose more.
-        estimates.single_gains[k] = discount * (saving + odds * shared)
-        estimates.single_gains[k] -= prices.away_price_s[unit, station] / SCORED_HOURS
+        away_price = prices.away_price_s[unit, station] / SCORED_HOURS
+        estimates.shortlist_gains[listed] = discount * (saving + odds * shared) - away_price
+        estimates.shortlist[listed] = station
+        listed += 1
+    return listed
 
 
 @lean_kernel
@@ -255,7 +274,7 @@ def _best_return(
         visitor = _find_visitor(units, homes, plan, home) if plan.vacancies[home] <= 0 else NO_UNIT
         if not is_in_area[unit] or (visitor != NO_UNIT and not is_in_area[visitor]):
             continue
-        select_unit(plan, unit)
+        select_unit(plan, unit, NO_MOMENT)
         gain_s, station = reassignment_gain_s(scoring, plan, unit, home), 0
         if visitor != NO_UNIT:
             assign_station(units, plan, unit, home)
@@ -267,7 +286,7 @@ def _best_return(
                 and _is_allowed(scoring, moves_left, plan, visitor, station)
             ):
                 update_nearest_units(scoring, plan)
-                select_unit(plan, visitor)
+                select_unit(plan, visitor, NO_MOMENT)
                 gain_s += reassignment_gain_s(scoring, plan, visitor, station)
             else:
                 gain_s = RULED_OUT
@@ -328,7 +347,7 @@ def _best_chain(
             if not is_updated:
                 update_nearest_units(scoring, plan)
                 is_updated = True
-            select_unit(plan, unit)
+            select_unit(plan, unit, NO_MOMENT)
             gain_s = first.gain_s + reassignment_gain_s(scoring, plan, unit, vacated)
             if gain_s > best.gain_s:
                 best = SearchStep(gain_s, first.unit, first.station, unit, vacated)
@@ -347,7 +366,7 @@ def _pick_first_moves(scoring: Scoring, plan: WorkingPlan, estimates: Estimates)
         if estimates.chain_gains[unit] * SCORED_HOURS < scoring.prices.unit_price_s[unit]:
             return count
         estimates.chain_gains[unit] = RULED_OUT
-        select_unit(plan, unit)
+        select_unit(plan, unit, NO_MOMENT)
         first = estimates.first_moves[count]
         first.unit, first.station, first.backfill_s = unit, estimates.chain_stations[unit], 0.0
         first.gain_s = reassignment_gain_s(scoring, plan, unit, first.station)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from erm_core.arrays import Floats, Ints, Records, as_index
+from erm_core.arrays import Floats, Ints, Records, aligned_zeros, as_index
 from erm_core.compiled import inline_kernel, lean_kernel
 from erm_core.planners.coverage.nearest_units import (
     TABLE_ROWS,
@@ -23,6 +23,7 @@ from erm_core.planners.move_up.objective import Lookahead
 from erm_core.simulation.dynamics import State
 
 NO_AREA = -1
+NO_MOMENT = np.int64(-1)
 
 
 class WorkingPlan(NamedTuple):
@@ -61,17 +62,17 @@ def blank_plan(drives: Drives, site_costs: SiteCosts, points: int) -> WorkingPla
         stations=np.zeros(fleet, np.int64),
         vacancies=np.zeros(stations, np.int64),
         drives=drives,
-        rates=np.zeros(points, np.float32),
+        rates=aligned_zeros(points),
         site_costs=site_costs._replace(
-            cost=np.zeros((sites, points), np.float32), worst=np.zeros(points, np.float32)
+            cost=aligned_zeros(sites, points), worst=aligned_zeros(points)
         ),
         filled_for=np.full(sites, NO_AREA),
         sites=np.zeros((moments, fleet), np.int64),
         free_chances=np.zeros((moments, fleet)),
-        nearest_units=np.zeros((moments, TABLE_ROWS, points), np.float32),
-        own_savings=np.zeros((moments, points), np.float32),
+        nearest_units=aligned_zeros(moments, TABLE_ROWS, points),
+        own_savings=aligned_zeros(moments, points),
         own_total_saving=np.zeros(moments),
-        new_savings=np.zeros(points, np.float32),
+        new_savings=aligned_zeros(points),
     )
 
 
@@ -145,14 +146,23 @@ def update_nearest_units(scoring: Scoring, plan: WorkingPlan) -> None:
 
 
 @inline_kernel
-def select_unit(plan: WorkingPlan, unit: int) -> None:
-    """Store the savings of the sites where `unit` is, ready for `reassignment_gain_s`."""
+def select_unit(plan: WorkingPlan, unit: int, filled_moment: int) -> None:
+    """Store the savings of the sites where `unit` is, ready for `reassignment_gain_s`.
+
+    `filled_moment` is one for which `fill_own_savings` has just done so, or `NO_MOMENT`.
+    """
     for moment in range(len(plan.nearest_units)):
-        if plan.free_chances[moment, unit] > 0:
-            costs = plan.site_costs.cost[plan.sites[moment, unit]]
-            plan.own_total_saving[moment] = fill_savings(
-                plan.nearest_units[moment], costs, plan.own_savings[moment]
-            )
+        if moment != filled_moment and plan.free_chances[moment, unit] > 0:
+            fill_own_savings(plan, unit, moment)
+
+
+@inline_kernel
+def fill_own_savings(plan: WorkingPlan, unit: int, moment: int) -> None:
+    """Store the savings of the site where `unit` is at one moment."""
+    costs = plan.site_costs.cost[plan.sites[moment, unit]]
+    plan.own_total_saving[moment] = fill_savings(
+        plan.nearest_units[moment], costs, plan.own_savings[moment]
+    )
 
 
 @inline_kernel
