@@ -77,6 +77,29 @@ def drive_time_s(router: Router, start: Spot, end: Spot, limit_s: float) -> floa
 
 
 @lean_kernel
+def soonest_base(router: Router, start: Spot, first: int) -> Spot:
+    """Of the bases from row `first` on, the one that is reached soonest; `start` if none is."""
+    graph = router.graph
+    nearest, least_miles = first, np.inf
+    for base in range(first, len(graph.bases)):
+        miles = math.hypot(graph.bases[base].x - start.x, graph.bases[base].y - start.y)
+        if miles < least_miles:
+            nearest, least_miles = base, miles
+    best, count = start, len(graph.bases) - first
+    for best_s in (graph.times.kept_s, np.inf):  # Far ones take a search, so they are tried last.
+        # Searches begin with the nearest base, so that its time cuts the others short.
+        skipped = nearest - first if best_s > graph.times.kept_s else 0
+        for k in range(count):
+            end = base_spot(graph, first + (skipped + k) % count)
+            seconds = drive_time_s(router, start, end, best_s)
+            if seconds < best_s:
+                best, best_s = end, seconds
+        if best.base != NO_BASE:
+            break
+    return best
+
+
+@lean_kernel
 def plan_route(router: Router, slot: int, start: Spot, end: Spot, extra_s: float) -> float:
     """Store the quickest route in `slot`, and return its time.
 

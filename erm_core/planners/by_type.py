@@ -88,7 +88,7 @@ class ByUnitType(Planner):
             self._was_out,
             self._events,
         )
-        return self._events.tolist()  # type: ignore[no-any-return]
+        return self._events.tolist()
 
 
 @lean_kernel

@@ -20,6 +20,7 @@ from erm_core.city.routing import (
     locate_on_route,
     make_router,
     plan_route,
+    soonest_base,
 )
 from erm_core.city.travel import Terrain, hour_factor, usual_travel_s
 from erm_core.compiled import inline_kernel, lean_kernel
@@ -80,15 +81,7 @@ def hospital_spot(terrain: Terrain, streets: StreetTravel | None, scene: Spot) -
     if streets is None:
         x, y = nearest_hospital(terrain, scene.x, scene.y)
         return Spot(x, y, NO_SEGMENT, NO_BASE)
-    best, graph = scene, streets.router.graph
-    for best_s in (graph.times.kept_s, np.inf):  # Far ones take a search, so they are tried last.
-        for base in range(len(terrain.station_x), len(graph.bases)):
-            seconds = drive_time_s(streets.router, scene, base_spot(graph, base), best_s)
-            if seconds < best_s:
-                best, best_s = base_spot(graph, base), seconds
-        if best.base != NO_BASE:
-            break
-    return best
+    return soonest_base(streets.router, scene, len(terrain.station_x))
 
 
 @inline_kernel

@@ -23,7 +23,7 @@ from erm_core.planners.move_up.objective import Lookahead
 from erm_core.simulation.dynamics import State
 
 NO_AREA = -1
-NO_MOMENT = np.int64(-1)
+NO_MOMENT = as_index(-1)
 
 
 class WorkingPlan(NamedTuple):
