@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from erm_core.arrays import Floats, Ints
+from erm_core.arrays import Floats, Ints, as_index
 from erm_core.compiled import vector_kernel
 from erm_core.planners.coverage.site_costs import SiteCosts
 
@@ -32,7 +32,7 @@ _ZERO: Any = np.float32(0)
 # The low bits of a cost hold a unit's index. They exceed `limits.MAX_UNITS`, and change a cost by
 # about one part in ten thousand.
 _UNIT_BITS = np.int32(1023)
-_NO_UNIT = int(_UNIT_BITS)
+_NO_UNIT = as_index(_UNIT_BITS)
 
 
 @vector_kernel
@@ -57,13 +57,13 @@ def fill_nearest_units(
         row = keys[rank]
         for point in range(len(rates)):
             row[point] = worst[point] | _UNIT_BITS
-    held = -1  # Units are inserted in pairs, which halves the writes to the table.
+    held = _NO_UNIT  # Units are inserted in pairs, which halves the writes to the table.
     for unit in range(fleet):
         if free_chances[unit] > 0:
-            if held >= 0:
+            if held != _NO_UNIT:
                 _insert_two(costs[sites[held]], held, costs[sites[unit]], unit, keys)
-            held = unit if held < 0 else -1
-    if held >= 0:
+            held = unit if held == _NO_UNIT else _NO_UNIT
+    if held != _NO_UNIT:
         _insert_two(costs[sites[held]], held, worst, _NO_UNIT, keys)
     unserved = table[TABLE_ROWS - 1]
     for point in range(len(rates)):
