@@ -11,14 +11,16 @@ from erm_core.arrays import Records
 from erm_core.memo import Memo
 from erm_core.planners.registry import find_planner, make_planner, read_settings
 from erm_core.simulation.engine import simulate
-from erm_core.simulation.planner_interface import Progress
+from erm_core.simulation.planner_interface import Planner, Progress
 from erm_core.simulation.records import Run
 from erm_core.simulation.world import World
 from erm_core.threads import thread_count
+from erm_core.turns import Turns
 
 Task = tuple[str, int]  # a planner, and a replication (from 1)
 
 PROGRESS_EVERY_S = 0.1
+MANY_STATIONS = 100  # With more, most of a plan's time is spent in kernels.
 
 
 class _Job:
@@ -70,7 +72,15 @@ def run_tasks(
     def run(name: str, number: int, record_progress: Progress) -> Run:
         calls = drawn.fetch(number, partial(world.draw_calls, number))
         planner = make_planner(name, world.briefing, settings[name], world.planner_rng(number))
-        result = simulate(planner, calls, world.outages, record_progress)
+        takes_turns, turns = _mostly_runs_python(name, planner), Turns()
+
+        def at_each_plan(share: float) -> None:
+            if takes_turns:
+                turns.wait()
+            record_progress(share)
+
+        with turns:
+            result = simulate(planner, calls, world.outages, at_each_plan)
         record_progress(1.0)
         return result
 
@@ -86,6 +96,13 @@ def run_tasks(
             for task in reversed(jobs):  # the queued first, or a freed thread would start one
                 _leave(keys[task])
         pool.shutdown(wait=False)
+
+
+def _mostly_runs_python(name: str, planner: Planner) -> bool:
+    """Whether its plans are many and short, so that its runs gain nothing from more cores."""
+    samples_calls = find_planner(name).cost(planner.briefing, planner.settings).horizon_s > 0
+    is_large = len(planner.briefing.city.stations) > MANY_STATIONS
+    return bool(planner.wakes) and not samples_calls and not is_large
 
 
 def _await_jobs(
