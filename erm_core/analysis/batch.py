@@ -1,5 +1,6 @@
 """Run many simulations of one world, on all cores."""
 
+import math
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
@@ -102,7 +103,8 @@ def _mostly_runs_python(name: str, planner: Planner) -> bool:
     """Whether its plans are many and short, so that its runs gain nothing from more cores."""
     samples_calls = find_planner(name).cost(planner.briefing, planner.settings).horizon_s > 0
     is_large = len(planner.briefing.city.stations) > MANY_STATIONS
-    return bool(planner.wakes) and not samples_calls and not is_large
+    is_woken = bool(planner.wakes) or math.isfinite(planner.quiet_s)
+    return is_woken and not samples_calls and not is_large
 
 
 def _await_jobs(
