@@ -6,7 +6,7 @@ import numpy as np
 
 from erm_app.advisor import words
 from erm_app.advisor.orders import name_response
-from erm_app.advisor.unit_marks import AWAY, list_drawn, unit_keys, unit_layers
+from erm_app.advisor.unit_marks import AWAY, list_drawn, unit_keys, unit_layer
 from erm_app.ui import colors
 from erm_app.ui.colors import rgba
 from erm_app.ui.maps import geometry, layers, scales
@@ -23,7 +23,7 @@ from erm_core.analysis.advice.unit_groups import UnitGroup
 from erm_core.city.model import City
 
 FAINT_GAP_SHARE = 0.05  # gaps are faint in the quietest cells, which hold this share of calls
-ROOM_MILES = 1.0  # the least that is shown around the moves
+ROOM_MILES = 0.7  # the least that is shown around the moves
 RECOMMENDED, ACCEPTED = AWAY, rgba("#00875f")
 OTHER_TYPE = (*AWAY[:3], 85)  # faint, so that the moves behind the colors stand out
 EMPTY_STATION = rgba(colors.STATION)
@@ -36,6 +36,7 @@ def show_advice(
     accepted: Collection[int],
     kept: Collection[int],
     *,
+    movers: Collection[int],
     group: UnitGroup,
     box: list[float] | None,
     on_unit: Callable[[int], None],
@@ -46,22 +47,23 @@ def show_advice(
         advice: The planner's moves.
         fleet: The units, with the accepted moves under way.
         accepted: The numbers of the units whose moves are accepted.
-        kept: The numbers of the units whose moves are not rejected. Each gets an arrow.
+        kept: The numbers of the units whose moves are not rejected.
+        movers: The numbers of the units whose moves are drawn, unless they are rejected.
         group: The units whose expected response is drawn.
         box: The west, south, east and north to show, or None for the whole city.
         on_unit: Called with the number of a unit that is clicked.
     """
     city, coverage = advice.situation.world.city, advice.coverage(accepted, group)
     scale = _response_scale(coverage.target_s, group)
-    drawn = list_drawn(advice, group)
-    waiting, own = {*kept} - {*accepted}, {*(group.rows + 1).tolist()}
+    drawn, arrows = list_drawn(movers, group), {*kept} & {*movers}
+    waiting, own = arrows - {*accepted}, {*(group.rows + 1).tolist()}
     stack = [
         *_cell_layers(city, coverage, scale),
         layers.arrow_layer("other types", _move_paths(advice, waiting - own), OTHER_TYPE),
         layers.arrow_layer("recommended", _move_paths(advice, waiting & own), RECOMMENDED),
-        layers.arrow_layer("accepted", _move_paths(advice, {*kept} & {*accepted}), ACCEPTED),
+        layers.arrow_layer("accepted", _move_paths(advice, arrows - waiting), ACCEPTED),
         layers.symbol_layer("stations", _empty_station_rows(advice, fleet, drawn)),
-        *unit_layers(advice, fleet, drawn),
+        unit_layer(advice, fleet, drawn),
     ]
 
     def clicked(layer: str, row: int) -> None:
@@ -71,20 +73,24 @@ def show_advice(
     show_map(
         city, stack, key="advisor", box=box, legend_lines=4 if group.name else 2, on_click=clicked
     )
+    counted = f" ({len(arrows)} of {len(kept)} drawn)" * (len(arrows) < len(kept))
     keys = [
         *unit_keys(advice.situation, fleet, drawn),
         Key("Station" if group.name else "Empty station", EMPTY_STATION, shape="house"),
-        *[Key("Move", RECOMMENDED, shape="arrow")] * bool(waiting & own),
+        *[Key(f"Move{counted}", RECOMMENDED, shape="arrow")] * bool(waiting & own),
         *[Key("Move of another type", OTHER_TYPE, shape="arrow")] * bool(waiting - own),
-        *[Key("Accepted", ACCEPTED, shape="arrow")] * bool(accepted),
+        *[Key("Accepted" + counted * (not waiting & own), ACCEPTED, shape="arrow")]
+        * bool(arrows - waiting),
     ]
     show_legend(words.UNITS_LEGEND, keys, (scale.title, scale.keys()))
 
 
-def box_of_moves(advice: Advice, group: UnitGroup, last: list[float] | None) -> list[float] | None:
-    """Return a box around a group's moves, or the `last` one if they all lie within it."""
+def box_of_moves(
+    advice: Advice, movers: Collection[int], last: list[float] | None
+) -> list[float] | None:
+    """Return a box around these units' moves, or the `last` one if they all lie within it."""
     situation, city = advice.situation, advice.situation.world.city
-    if not (moves := {n - 1: move for n, move in advice.moves.items() if n - 1 in group.rows}):
+    if not (moves := {unit - 1: advice.moves[unit] for unit in movers}):
         return last
     ends = [move.to_station for move in moves.values()]
     x = np.append(situation.x[list(moves)], city.stations.x[ends])

@@ -24,6 +24,7 @@ from erm_core.analysis.advice.unit_groups import UnitGroup
 from erm_core.planners.registry import PLANNERS
 
 FEW_MOVES = 3  # more than one further move goes into an expander
+MORE_MOVES = "more moves"  # the key of that expander
 FEW_RETURNS = 3  # a longer list starts closed
 HIDDEN_LABEL: dict[str, Any] = {"label_visibility": "collapsed"}
 
@@ -96,11 +97,12 @@ def show_map(review: AdviceReview) -> None:
         _choose_type(review.request.situation.group_of[number - 1].name)  # so that it stays in view
         state.set_statuses({number: UNIT_SYMBOLS[review.fleet.units[number - 1].status].on_click})
 
-    decided = (review.accepted, review.kept)
     show_advice(
         review.advice,
         review.fleet,
-        *decided,
+        review.accepted,
+        review.kept,
+        movers=_movers_on_map(review),
         group=_shown_group(review),
         box=_remember_box(review) if _is_close_up(review) else None,
         on_unit=mark_next,
@@ -122,12 +124,11 @@ def show_moves(review: AdviceReview) -> None:
     covers = [unit for unit in waiting if not advice.goes_home(unit)]
     if covers and not words.helps_next_call(advice, review.accepted, waiting):
         st.markdown(f":material/info: {words.NO_GAIN_FOR_NEXT_CALL}")
-    units = list(advice.moves)
-    first = units if len(units) <= FEW_MOVES + 1 else units[:FEW_MOVES]
+    first = _first_movers(review)
     for unit in first:
         _offer_move(review, unit, benefits.get(unit))
-    if rest := units[len(first) :]:
-        with st.expander(f"{len(rest)} more moves"):
+    if rest := list(advice.moves)[len(first) :]:
+        with st.expander(f"{len(rest)} more moves", key=MORE_MOVES, on_change=_forget_box):
             for unit in rest:
                 _offer_move(review, unit, benefits.get(unit))
     _adjust_map(review)
@@ -201,6 +202,22 @@ def _shown_group(review: AdviceReview) -> UnitGroup:
     return next(named, None) or review.advice.leading_group()
 
 
+def _first_movers(review: AdviceReview) -> list[int]:
+    """Return the units whose moves are listed above the expander."""
+    units = list(review.advice.moves)
+    return units if len(units) <= FEW_MOVES + 1 else units[:FEW_MOVES]
+
+
+def _movers_on_map(review: AdviceReview) -> list[int]:
+    """Return the units whose moves the list has in view, since all the arrows at once can hide a
+    downtown. If none of those is of the type on the map, that type's are added."""
+    if st.session_state.get(MORE_MOVES):
+        return list(review.advice.moves)
+    first, rows = _first_movers(review), _shown_group(review).rows
+    own = [unit for unit in review.advice.moves if unit - 1 in rows]
+    return first if {*first} & {*own} else first + own
+
+
 def _adjust_map(review: AdviceReview) -> None:
     groups = review.request.situation.groups
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -233,9 +250,13 @@ def _is_close_up(review: AdviceReview) -> bool:
 def _remember_box(review: AdviceReview) -> list[float] | None:
     """Return the map's box. It stays while the moves fit in it, so that a click leaves it still."""
     city = review.request.world.scenario.city
-    box = box_of_moves(review.advice, _shown_group(review), st.session_state.get(f"box {city}"))
-    st.session_state[f"box {city}"] = box
-    return box
+    boxes: dict[str, list[float] | None] = st.session_state.setdefault("advisor boxes", {})
+    boxes[city] = box_of_moves(review.advice, _movers_on_map(review), boxes.get(city))
+    return boxes[city]
+
+
+def _forget_box() -> None:
+    st.session_state.pop("advisor boxes", None)
 
 
 def _offer_move(review: AdviceReview, unit: int, benefit: MoveBenefit | None) -> None:

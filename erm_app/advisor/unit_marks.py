@@ -4,6 +4,7 @@ A unit's shape shows its status. In a department, one at a station has its type'
 and the map has only the type whose response it shows, and the units that have a move.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from erm_app.advisor import words
@@ -20,7 +21,6 @@ from erm_core.simulation.department import NO_HOME
 
 UNIT_PX = 20
 TYPE_SYMBOL_PX = 17
-LABEL_PX = 11
 FREE, AWAY = rgba("#0068a8"), rgba("#b5359a")
 
 
@@ -42,31 +42,31 @@ UNIT_SYMBOLS: dict[UnitStatus, UnitSymbol] = {
 }
 
 
-def list_drawn(advice: Advice, shown: UnitGroup) -> list[int]:
-    """Return the rows of the units to draw: those with a move, and then the rest of one group."""
-    return list(dict.fromkeys([*(unit - 1 for unit in advice.moves), *shown.rows.tolist()]))
+def list_drawn(movers: Collection[int], shown: UnitGroup) -> list[int]:
+    """Return the rows to draw: the numbered `movers`, and then the rest of one group."""
+    return list(dict.fromkeys([*(unit - 1 for unit in movers), *shown.rows.tolist()]))
 
 
-def unit_layers(advice: Advice, fleet: FleetState, drawn: list[int]) -> list[Layer]:
-    """Return the layer "units", with the `drawn` ones in order, and the labels that find room."""
+def unit_layer(advice: Advice, fleet: FleetState, drawn: list[int]) -> Layer:
+    """Return the layer "units", with the `drawn` ones in order."""
     situation, department = advice.situation, advice.situation.briefing.department
     places = geometry.lon_lat(situation.world.city, situation.x, situation.y)
     shapes = type_symbols(department.unit_types) if department else {}
     numbers = [str(number) for number in range(1, len(places) + 1)]
     labels = short_labels(department.unit_names) if department else numbers
-    rows, tagged = [], []
+    rows = []
     for i in drawn:
         unit, look = fleet.units[i], UNIT_SYMBOLS[fleet.units[i].status]
         shape, color, size_px, text = look.shape, look.color, UNIT_PX * look.scale, labels[i]
         if _is_away(situation, fleet, i):
             color = AWAY
+        beside = {}
         if department and unit.status == "at_station":
             shape, size_px, text = shapes[situation.group_of[i].name], TYPE_SYMBOL_PX, ""
-            tagged.append(i)
+            beside = {"label": labels[i]}
         tip = words.describe_unit(fleet, i + 1, look.on_click, _home_of(situation, i))
-        rows.append(layers.symbol(shape, places[i], color, size_px, tip, text))
-    spots, texts = [places[i] for i in tagged], [labels[i] for i in tagged]
-    return [layers.symbol_layer("units", rows), layers.tag_layer("labels", spots, texts, LABEL_PX)]
+        rows.append(layers.symbol(shape, places[i], color, size_px, tip, text) | beside)
+    return layers.symbol_layer("units", rows)
 
 
 def unit_keys(situation: FleetSituation, fleet: FleetState, drawn: list[int]) -> list[Key]:

@@ -12,6 +12,7 @@ from erm_app.ui.maps.geometry import spread_apart
 from erm_core import Scenario, save_city
 from erm_core.analysis.advice.starting_states import quiet_state
 from erm_core.simulation.world import make_world
+from tests.app.maps import maps_of, rows_of
 from tests.app.test_pages import labeled, open_page
 from tests.departments import department_of, town_department, unit
 from tests.support import failure, make_city, make_town, world_of
@@ -81,6 +82,19 @@ def test_the_time_and_the_minutes_until_clear_can_be_set(open_advisor):
     assert f"{app.session_state['advisor steps'][-1].fleet.time:%a %H:%M}" == "Fri 17:30"
     assert any("Unit 1 clears in about 25 min" in text.value for text in app.markdown)
 
+
+def test_the_map_draws_the_moves_that_the_list_has_in_view(data_dir):
+    """Five units wait at the quiet end of a street, and each should move to the busy end."""
+    stations = [(x, 0) for x in range(10)]
+    city = make_city(stations, size=(10, 1), rates=[0] * 5 + [1] * 5, title="street")
+    save_city(city, data_dir / "cities" / "street")
+    app = open_page("Advisor", world=world_of(city, "ABCDE"))
+    press(app, "Reset")
+    labeled(app.selectbox, "Planner").select("compliance-table").run()
+    moves = len(app.session_state["advisor steps"][-1].advice.moves)
+    assert len(rows_of(maps_of(app)[0], "recommended")) == 3 < moves
+    app.session_state["more moves"] = True
+    assert len(rows_of(maps_of(app.run())[0], "recommended")) == moves
 
 def test_an_oracle_is_refused_and_the_page_stays(open_advisor):
     app = open_advisor(planners={"decentralized": {"oracle": True}})

@@ -5,6 +5,7 @@ import { overlap, spreadApart } from "./shared.js";
 
 const MOST_SPREAD = 400; // more symbols than this would take too long to set apart
 const MOST_ROUNDS = 60;
+const LABEL_PX = 12;
 const NAME_GAP_PX = [26, 22]; // the clear space beside and above a neighborhood's name
 const LARGE_PLACE_GAP_PX = [8, 4];
 const NAME_STYLES = { town: 600, district: 600, water: "italic 400" };
@@ -99,7 +100,7 @@ function drawArrow(context, view, symbols, arrow) {
     context.stroke();
   }
   const look = { shape: "head", fill: arrow.color, edge: "white", width: 15 * view.size };
-  return { ...head, ...look, angle: (angle * 180) / Math.PI };
+  return { ...head, ...look, height: look.width, angle: (angle * 180) / Math.PI };
 }
 
 /** Find a clear spot for a text in the font that is set, or return undefined. */
@@ -140,11 +141,15 @@ export function drawMarks(context, view, layers, names, covered) {
   for (const symbol of [...symbols, ...heads]) drawSymbol(context, view, symbol);
   for (const ring of rowsOf("rings")) drawRing(context, view, symbols, ring);
 
-  const taken = [...covered, ...symbols];
+  const taken = [...covered, ...symbols, ...heads];
   const isFree = (box) => !taken.some((other) => overlap(box, other));
-  for (const tag of rowsOf("tags")) {
+  // A symbol's `label` follows it to wherever it was moved, and goes out of view with it.
+  const labels = symbols
+    .filter((symbol) => symbol.label && isInside({ ...symbol, width: 0, height: 0 }, camera))
+    .map((symbol) => ({ text: symbol.label, size: LABEL_PX, point: symbol }));
+  for (const tag of [...labels, ...rowsOf("tags")]) {
     context.font = `700 ${tag.size * size}px ${font}`;
-    const point = toScreen(camera, plane.project(tag.at));
+    const point = tag.point ?? toScreen(camera, plane.project(tag.at));
     const shifts = [...NAME_SHIFTS, [0, 1.5], [0, -1.5], [0, 2.4], [0, -2.4], [0.8, 0], [-0.8, 0]];
     const height = 1.25 * tag.size * size;
     const box = placeText(context, camera, tag.text, point, height, shifts, isFree);
