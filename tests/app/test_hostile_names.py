@@ -1,7 +1,7 @@
 """Names that read as HTML, Markdown or a formula stay text, on every page and in every download.
 
-The pages are judged by what the server sends. The maps and players write only `textContent`, and
-tests/browser looks at those.
+The pages are judged by what the server sends. The maps, the players and the demo write only
+`textContent`: ESLint forbids the other ways, and tests/browser looks at the result.
 """
 
 import csv
@@ -24,6 +24,7 @@ from erm_core.city.library import save_to_library
 from erm_core.city.map_features import PlaceNames
 from erm_core.department import CityDepartment
 from erm_core.readers.source import Upload
+from tests.app.patrol.test_page import open_patrol
 from tests.app.shell.test_address import follow
 from tests.app.test_pages import open_page
 from tests.app.your_city.test_by_name import search
@@ -179,6 +180,13 @@ def assert_names_stay_text(views, downloads):
 @pytest.mark.parametrize("title", ["City", "Scenario", "Replay", "Planning", "Advisor"])
 def test_a_departments_names_stay_text(link, downloads, title):
     assert_names_stay_text(each_view(follow(title, **link)), downloads)
+
+
+def test_a_citys_title_and_credits_stay_text_on_the_patrol_page(downloads, monkeypatch):
+    monkeypatch.setattr("erm_app.patrol.runs.await_kernels", lambda *_: None)
+    name = save_to_library(replace(hostile_city(), sources=(MARK,)))
+    views = [open_patrol(setting=f"city:{name}", policies="heuristic"), open_patrol(policies=MARK)]
+    assert_names_stay_text(views, downloads)
 
 
 def test_they_stay_text_in_a_comparison_its_report_and_its_spreadsheets(link, downloads, tabs):
