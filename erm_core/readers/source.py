@@ -32,7 +32,7 @@ def refusing(
 
     `kinds` are the library's own errors, beyond `OSError`, `ValueError` and `RuntimeError`.
     """
-    caught = (OSError, ValueError, RuntimeError, *kinds)
+    caught: tuple[type[Exception], ...] = (OSError, ValueError, RuntimeError, *kinds)
     try:
         yield
     except InputError:
