@@ -14,6 +14,7 @@ from erm_app.ui.text import plain
 from erm_app.ui.when import hour_name
 from erm_core.analysis.expected_demand import expected_utilization
 from erm_core.errors import InputError
+from erm_core.operations import Operations
 from erm_core.scenario import Shift
 from erm_core.simulation.world import World
 
@@ -27,25 +28,29 @@ OPERATION_FIELDS = {
     "duration_cv": ("Spread of scene and hospital times", 0.05),
     "delay_cv": ("Spread of handling and turnout", 0.05),
 }
+# The figures that a type of call may have for itself, and the decimals of their average.
+BY_CALL_TYPE = {"delay_s": 0, "delay_cv": 2, "on_scene_min": 1, "transport_share": 2}
 
 
 def edit_fleet(world: World) -> None:
     """Show the "Fleet and operations" tab: units, speed, durations and named posts."""
+    shown = _operations_in_use(world)
 
     def change_operations(**changes: Any) -> None:
         stated = state.current_scenario().operations.model_dump(exclude_unset=True)
         if "delay_s" in changes:  # the spread on screen stays as it is
-            stated.setdefault("delay_cv", world.briefing.operations.delay_cv)
+            stated.setdefault("delay_cv", shown.delay_cv)
         state.edit(operations=stated | changes)
 
     city, briefing = world.city, world.briefing
     has_roster = briefing.department is not None
-    field = partial(edit_field, briefing.operations, change=change_operations, key="operations")
+    field = partial(edit_field, shown, change=change_operations, key="operations")
     show_assumed(world)
     if has_roster:
         st.caption(
-            f"The units and their hours are below the map, under “{department.TITLE}”. Types of "
-            "call may have times of their own there. A figure that you enter here replaces those."
+            f"The units and their hours are below the map, under “{department.TITLE}”. Where types "
+            "of call have their own figures there, this is the average, and a figure that you "
+            "enter replaces them all."
         )
     elif city.department is not None:
         controls.action("Use the city's own roster", state.use_city_fleet)
@@ -62,6 +67,23 @@ def edit_fleet(world: World) -> None:
     if not has_roster:
         with st.expander("Name today's posts"):
             _edit_posts(world)
+
+
+def _operations_in_use(world: World) -> Operations:
+    """Return the operations, with the average over calls for what types of call state themselves.
+
+    Otherwise a step down from a figure that no call uses could make every call slower.
+    """
+    operations, fleet = world.briefing.operations, world.briefing.department
+    if fleet is None:
+        return operations
+    averages = {}
+    for key, decimals in BY_CALL_TYPE.items():
+        own = [getattr(call, key) for call in fleet.call_types.values()]
+        if any(figure is not None for figure in own):
+            figures = [getattr(operations, key) if figure is None else figure for figure in own]
+            averages[key] = round(float(fleet.call_shares @ figures), decimals)
+    return operations.model_copy(update=averages)
 
 
 def _edit_units(world: World) -> None:

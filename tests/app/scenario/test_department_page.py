@@ -16,6 +16,7 @@ from erm_core.simulation.world import make_world
 from tests.app.test_pages import labeled, open_page, scenario_of
 from tests.browser.driver import ROOT
 from tests.departments import town_with_department
+from tests.support import make_town
 
 CITY = town_with_department()
 
@@ -117,3 +118,13 @@ def test_the_manual_has_every_key_of_a_department_and_its_example_runs():
     example = manual.partition("```toml")[2].partition("```")[0]
     world = make_world(parse_scenario(example.encode(), "example"))
     assert (world.briefing.unit_names, world.notes) == (("Engine 10", "Medic 1"), ())
+
+
+def test_the_call_handling_on_screen_is_the_average_that_the_calls_get():
+    types = {"Fire": {"share": 0.25, "delay_s": 40}, "Fall": {"share": 0.75, "delay_s": 80}}
+    fleet = {"roster": [{"name": "Engine 1", "station": "A"}]}
+    scenario = Scenario(city=save_to_library(town := make_town()), fleet=fleet, call_types=types)
+    app = open_page("Scenario", world=make_world(scenario, town))
+    assert labeled(app.number_input, "Call handling (s)").value == 70
+    labeled(app.number_input, "Call handling (s)").set_value(60).run()
+    assert scenario_of(app).operations.delay_s == 60
