@@ -74,6 +74,9 @@ def test_the_demo_plays_to_its_end_by_itself(browser, tmp_path):
         assert sum(text.startswith("Over all 20 days: Move-up") for text in told) == 3
         expect(caption).to_contain_text("The cost, per unit a day")
         expect(demo.locator("tbody tr")).to_contain_text(["Ordinary", "Game day", "failures"])
+        page.set_viewport_size({"width": 390, "height": 844})
+        expect(demo.get_by_role("button", name="Full screen")).to_be_in_viewport(ratio=1)
+        expect(demo.locator("tbody tr").first).to_be_in_viewport(ratio=0.99)
         visit.settle()
         assert page.url.partition("?")[2] == scenario
         visit.context.close()

@@ -41,7 +41,11 @@ export function showCalls({ dots }, points, share) {
 
 /** Fill the closing slide's table from the story's `result`. */
 export function fillResult(parts, { heads, rows, note, dense = false }) {
-  const cell = ([figure, small]) => wrapIn("td", wrapIn("b", figure), wrapIn("span", small));
+  const cell = ([figure, small], column) => {
+    const element = wrapIn("td", wrapIn("b", figure), wrapIn("span", small));
+    element.dataset.head = heads[column];
+    return element;
+  };
   parts.heads.replaceChildren(...heads.map((head) => wrapIn("th", head)));
   parts.rows.replaceChildren(...rows.map((row) => wrapIn("tr", ...row.map(cell))));
   parts.rows.parentElement.classList.toggle("dense", dense);

@@ -11,6 +11,7 @@ import { copyCanvas, createContext } from "./shared.js";
 const SETTLE_MS = 120; // while the camera moves, the last picture is stretched instead of redrawn
 const MOST_PIXELS_A_MILE = 4000;
 const LEAST_ZOOM = 0.4; // as a share of the scale that shows the whole city
+const TALLEST = 1.5; // of its width, so that an upright tablet shows more than the map
 const LEGEND_LINE_REM = 1.5;
 const maps = new WeakMap();
 
@@ -28,7 +29,8 @@ function fillingHeight(root, { leastHeight, legendLines }) {
   const top = root.getBoundingClientRect().top + scrolled;
   // A map that starts low on the page is scrolled to, and then has most of the window.
   const room = top > innerHeight / 2.5 ? 0.85 * innerHeight : innerHeight - top;
-  return Math.round(Math.max(room - rem * (1.5 + LEGEND_LINE_REM * legendLines), leastHeight));
+  const height = room - rem * (1.5 + LEGEND_LINE_REM * legendLines);
+  return Math.round(Math.max(Math.min(height, TALLEST * root.clientWidth), leastHeight));
 }
 
 function showRuler(ruler, camera, size) {
