@@ -81,7 +81,7 @@ def difference_chart(comparison: Comparison) -> go.Figure:
 
 def _label_bar(gap: Difference | None, scale: float, loss: str, gain: str) -> str:
     if gap is None:
-        return ""
+        return "no target"
     if is_unclear(gap):
         return "no clear difference"
     return f"{amount(scale * gap.estimate)} {gain if scale * gap.estimate > 0 else loss}"

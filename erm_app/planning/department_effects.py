@@ -115,4 +115,6 @@ def _tabulate(group: ResponseGroup, before: str) -> dict[str, str]:
 
 def _show_seconds(gap: Difference) -> str:
     """Large differences are in whole seconds, so that a row fits beside the map."""
+    if all(abs(figure or 0) < 0.05 for figure in gap):
+        return "none"
     return show_gap(gap, 1, "s", decimals=int(abs(gap.estimate) < 10))

@@ -20,5 +20,6 @@ def headline(comparison: Comparison, repeat: int) -> str:
     moves = comparison.figures[name]["moves_per_unit_day"]
     cost = f", for {counted(moves, 'move')} per unit a day" if moves else ""
     run = f"repeat {repeat} of {repeats}" if repeats > 1 else "this run"
+    caution = " Repeats vary by chance." * (repeats > 1)
     title = planner_title(comparison, name)
-    return f"By the end of {run}, {title} reaches {name_calls(lead)} {how}{cost}."
+    return f"By the end of {run}, {title} reaches {name_calls(lead)} {how}{cost}.{caution}"

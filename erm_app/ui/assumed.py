@@ -12,7 +12,7 @@ def show_assumed(world: World) -> None:
     """Name the assumed figures in one line. Draws nothing if there are none."""
     if assumed := list_assumed(world):
         st.markdown(
-            f":orange-badge[Assumed] :small[Not measured in this city: {name_figures(assumed)}.]",
+            f":orange-badge[Assumed] :small[Not measured here: {name_figures(assumed)}.]",
             help=f"{plain(world.city.assumptions)} To use your own figures, enter them on the "
             "Scenario page, under Fleet and operations.",
             width="content",

@@ -79,7 +79,7 @@ def test_a_preset_that_replaces_the_visitors_events_says_so_and_can_be_undone():
 def test_results_on_assumed_figures_are_marked(title):
     app = open_page(title, world=make_world(Scenario(city="seattle", hours=2)))
     assert not app.error
-    assert any("Not measured in this city: fleet size" in text.value for text in app.markdown)
+    assert any("Not measured here: fleet size" in text.value for text in app.markdown)
 
 
 def test_other_pages_remind_of_a_city_that_is_not_saved():

@@ -25,7 +25,7 @@ def test_an_analyst_uploads_seattle_builds_it_and_compares_planners_on_it(visit,
     visit.press("Compare planners")
     expect(visit.headline()).to_contain_text(re.compile("Move-up reaches calls .* sooner"))
     expect(page.get_by_text(re.compile("Simulated calls: .* over 20 repeats"))).to_be_visible()
-    expect(page.get_by_text("Not measured in this city: call handling and turnout")).to_be_visible()
+    expect(page.get_by_text("Not measured here: call handling and turnout")).to_be_visible()
 
 
 def test_san_franciscos_export_alone_leads_to_a_saved_department(visit, real_data):

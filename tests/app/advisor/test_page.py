@@ -96,6 +96,7 @@ def test_the_map_draws_the_moves_that_the_list_has_in_view(data_dir):
     app.session_state["more moves"] = True
     assert len(rows_of(maps_of(app.run())[0], "recommended")) == moves
 
+
 def test_an_oracle_is_refused_and_the_page_stays(open_advisor):
     app = open_advisor(planners={"decentralized": {"oracle": True}})
     labeled(app.selectbox, "Planner").select("decentralized").run()

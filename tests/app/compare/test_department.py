@@ -71,7 +71,7 @@ def test_the_headline_leads_with_the_most_urgent_calls_and_names_the_loss_on_the
 
 def test_the_replays_sentence_is_about_the_most_urgent_calls_of_its_repeat():
     sentence = replay_words.headline(west_against_east((1, 6, URGENT), (3, 2, MINOR)), 2)
-    assert sentence.endswith("Move-up reaches priority 1 calls 120 s sooner.")
+    assert ", Move-up reaches priority 1 calls 120 s sooner. " in sentence
 
 
 def test_a_slower_full_response_is_named_though_the_first_unit_is_no_later():
