@@ -32,6 +32,16 @@ HTMLDetailsElement.prototype.animate = function (frames) {
   return Element.prototype.animate.call(this, frames, 0);
 };
 """
+# A page says that its script runs only once the server has answered, which a busy one does late.
+NOTE_ANSWERS = """{
+  const send = WebSocket.prototype.send;
+  window.answeredBy = 0;
+  WebSocket.prototype.send = function (data) {
+    answeredBy = Date.now() + 5000;
+    this.addEventListener("message", () => { answeredBy = Date.now() + 100; }, { once: true });
+    return send.call(this, data);
+  };
+}"""
 
 expect.set_options(timeout=PATIENCE_MS)
 
@@ -99,7 +109,7 @@ class Visit:
         )
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.route(ELSEWHERE, self._block)
-        self.context.add_init_script(UNFOLD_AT_ONCE)
+        self.context.add_init_script(UNFOLD_AT_ONCE + NOTE_ANSWERS)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
 
@@ -158,6 +168,7 @@ class Visit:
     def settle(self):
         """Wait for the page's script to end, and fail if it raised."""
         self.page.wait_for_timeout(300)
+        self.page.wait_for_function("Date.now() > answeredBy", polling=50)
         app = self.page.get_by_test_id("stApp")
         expect(app).to_have_attribute("data-test-script-state", "notRunning")
         expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
