@@ -16,6 +16,7 @@ from erm_core.planners.home import home_posts
 from erm_core.planners.move_up import surge
 from erm_core.planners.move_up.areas import Area, Areas
 from erm_core.planners.move_up.drives import blank_drives, update_drives
+from erm_core.planners.move_up.estimates import blank_estimates
 from erm_core.planners.move_up.forecast import PointForecast
 from erm_core.planners.move_up.homes import Homes
 from erm_core.planners.move_up.move_price import (
@@ -25,7 +26,7 @@ from erm_core.planners.move_up.move_price import (
     estimate_saving_scale_s,
 )
 from erm_core.planners.move_up.objective import MOMENTS_AHEAD_S, target_cost_s, weigh_cells
-from erm_core.planners.move_up.search import blank_estimates, choose_stations
+from erm_core.planners.move_up.search import choose_stations
 from erm_core.planners.move_up.settings import MoveUpSettings
 from erm_core.planners.move_up.working_plan import NO_AREA, Scoring, blank_plan, start_plan
 from erm_core.planners.static_best import best_posts, search_cost_s

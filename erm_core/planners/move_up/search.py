@@ -2,20 +2,23 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from erm_core.arrays import Floats, Ints, Records, aligned_zeros
+from erm_core.arrays import Floats, Ints, Records
 from erm_core.compiled import inline_kernel, lean_kernel
-from erm_core.planners.coverage.nearest_units import fill_savings, shared_saving
-from erm_core.planners.move_up.move_price import MAY_NOT_MOVE, NOT_ALLOWED, change_price_s
-from erm_core.planners.move_up.objective import SCORED_SPAN_S
+from erm_core.planners.move_up.estimates import (
+    CHAINS_PER_STEP,
+    HALVING_DRIVE_S,
+    SCORED_HOURS,
+    Estimates,
+    estimate_vacancies,
+    is_allowed,
+    shortlist_stations,
+)
+from erm_core.planners.move_up.move_price import MAY_NOT_MOVE, change_price_s
 from erm_core.planners.move_up.working_plan import (
     NO_MOMENT,
     Scoring,
     WorkingPlan,
     assign_station,
-    fill_own_savings,
-    load_costs,
     reassignment_gain_s,
     select_unit,
     update_nearest_units,
@@ -24,33 +27,23 @@ from erm_core.simulation.dynamics import State
 
 # The tuned values here were chosen by trial on the weeks before the benchmark periods.
 
-# These four bound the time that a decision takes.
+# These three, and `CHAINS_PER_STEP`, bound the time that a decision takes.
 MAX_STEPS = 8
 STATIONS_PER_UNIT = 3  # This many of a unit's most promising stations are scored in full.
 STATIONS_PER_CLEARING_UNIT = 9  # A unit that has just cleared moves for free, so it tries more.
-CHAINS_PER_STEP = 3  # This many of the most promising first moves are tried with a backfill.
-# A distant station helps only once the unit gets there. In the rough estimate that picks the
-# promising stations, a drive this long halves a station's saving.
-HALVING_DRIVE_S = 900.0
 # The search stops at a step that gains less, so that plans do not change for next to nothing.
 MIN_GAIN_S = 0.5
 # A busy unit's station is chosen again when it clears. Until then a change must gain this much
 # more, and none is tried while the unit is less likely than this to be free at the last moment.
 BUSY_STEP_PRICE_S = 1.0
 MIN_CLEARED_CHANCE = 0.2
-# A waiting crew's move is scored in full only if this many times its estimated saving would pay.
-SAVING_MARGIN = 1.2
-# So is a backfill, if this share of what the first unit leaves uncovered would pay.
+# A backfill is scored in full only if this share of what the first unit leaves uncovered would pay.
 BACKFILL_MARGIN = 0.85
 
 # This exceeds any real gain, so a busy unit whose station has filled up is given another first.
 DISPLACED_BONUS_S = 1e6
 RULED_OUT = -1e30  # This is the gain of a step that is not allowed or was already tried.
 NO_UNIT = -1
-SCORED_HOURS = SCORED_SPAN_S / 3600
-
-# `backfill_s` is what the unit's old post loses, and so about the most that a backfill can gain.
-FIRST_MOVE = np.dtype([("gain_s", "f8"), ("backfill_s", "f8"), ("unit", "i8"), ("station", "i8")])
 
 
 class SearchStep(NamedTuple):
@@ -61,36 +54,6 @@ class SearchStep(NamedTuple):
     station: int
     second_unit: int  # In a step of two units, the other one; else `NO_UNIT`.
     second_station: int
-
-
-class Estimates(NamedTuple):
-    """Working space for the rough estimates that pick the steps to score in full.
-
-    A vacancy is one of the area's stations that has room. They are listed in rising order.
-    """
-
-    vacancies: Ints  # By vacancy: its station.
-    savings: Floats  # By [vacancy, point]: what one more unit there would save.
-    total_saving: Floats  # By vacancy: the same, summed over the points.
-    shortlist: Ints  # The stations that may be worth a move by the unit in hand.
-    shortlist_gains: Floats  # The estimated gain at each of those.
-    chain_gains: Floats  # By unit: the gain at its best station, if another unit will backfill.
-    chain_stations: Ints  # By unit: that station.
-    first_moves: Records  # `FIRST_MOVE`: how each of the chains to try begins.
-
-
-def blank_estimates(units: int, stations: int, points: int) -> Estimates:
-    """Return the working space for one run."""
-    return Estimates(
-        vacancies=np.zeros(stations, np.int64),
-        savings=aligned_zeros(stations, points),
-        total_saving=np.zeros(stations),
-        shortlist=np.zeros(stations, np.int64),
-        shortlist_gains=np.zeros(stations),
-        chain_gains=np.zeros(units),
-        chain_stations=np.zeros(units, np.int64),
-        first_moves=np.zeros(CHAINS_PER_STEP, FIRST_MOVE),
-    )
 
 
 @lean_kernel
@@ -178,8 +141,10 @@ def _best_single_step(
             if busy and not displaced and plan.free_chances[moment, unit] < MIN_CLEARED_CHANCE:
                 continue
             if vacancies < 0:
-                vacancies = _estimate_vacancies(scoring, plan, moment, estimates)
-            listed = _shortlist(scoring, moves_left, plan, unit, moment, vacancies, estimates)
+                vacancies = estimate_vacancies(scoring, plan, moment, estimates)
+            listed = shortlist_stations(
+                scoring, moves_left, plan, unit, moment, vacancies, estimates
+            )
             if listed:
                 select_unit(plan, unit, moment)
             tries = STATIONS_PER_UNIT if price_s > 0 or busy else STATIONS_PER_CLEARING_UNIT
@@ -191,73 +156,6 @@ def _best_single_step(
                 if gain_s > best.gain_s:
                     best = SearchStep(gain_s, unit, station, NO_UNIT, second_station=0)
     return best
-
-
-@inline_kernel
-def _estimate_vacancies(
-    scoring: Scoring, plan: WorkingPlan, moment: int, estimates: Estimates
-) -> int:
-    """List the vacancies and what one more unit would save there at one moment. Count them."""
-    count = 0
-    for k in range(len(scoring.area.stations)):
-        station = scoring.area.stations[k]
-        if plan.vacancies[station] > 0:
-            load_costs(scoring, plan, station)
-            estimates.vacancies[count] = station
-            estimates.total_saving[count] = fill_savings(
-                plan.nearest_units[moment], plan.site_costs.cost[station], estimates.savings[count]
-            )
-            count += 1
-    return count
-
-
-@inline_kernel
-def _shortlist(
-    scoring: Scoring,
-    moves_left: int,
-    plan: WorkingPlan,
-    unit: int,
-    moment: int,
-    vacancies: int,
-    estimates: Estimates,
-) -> int:
-    """Rate each vacancy as if the unit stood there, discounted for the drive.
-
-    Returns:
-        How many were worth listing. If any was, the unit's own savings at `moment` are filled in.
-    """
-    prices, chance = scoring.prices, plan.free_chances[moment, unit]
-    odds, is_waiting = chance / (1 - chance), prices.unit_price_s[unit] > 0
-    listed, knows_own = 0, False
-    for k in range(vacancies):
-        station, saving = estimates.vacancies[k], estimates.total_saving[k]
-        if not _is_allowed(scoring, moves_left, plan, unit, station):
-            continue
-        discount = HALVING_DRIVE_S / (HALVING_DRIVE_S + plan.drives.drive_s[unit, station])
-        surplus = np.inf  # The hourly saving that is left once the move's price is paid.
-        if is_waiting:
-            # Chains are for short drives, so they discount twice.
-            if discount * discount * saving > estimates.chain_gains[unit]:
-                estimates.chain_gains[unit] = discount * discount * saving
-                estimates.chain_stations[unit] = station
-            price_s = change_price_s(prices, unit, plan.stations[unit], station)
-            surplus = SAVING_MARGIN * discount * saving - price_s / SCORED_HOURS
-            if surplus < 0:
-                continue
-        if not knows_own:
-            fill_own_savings(plan, unit, moment)
-            knows_own = True
-        own = plan.own_total_saving[moment]
-        if surplus < odds * (own - chance * min(saving, own)):
-            continue  # The next test would fail, even if the two shared all that they could.
-        shared = shared_saving(estimates.savings[k], plan.own_savings[moment])
-        if surplus < odds * (own - chance * shared):
-            continue  # The unit's own post would lose more.
-        away_price = prices.away_price_s[unit, station] / SCORED_HOURS
-        estimates.shortlist_gains[listed] = discount * (saving + odds * shared) - away_price
-        estimates.shortlist[listed] = station
-        listed += 1
-    return listed
 
 
 @lean_kernel
@@ -283,7 +181,7 @@ def _best_return(
                 station = left
             if station == homes[visitor] or (
                 scoring.area.has_station[station]
-                and _is_allowed(scoring, moves_left, plan, visitor, station)
+                and is_allowed(scoring, moves_left, plan, visitor, station)
             ):
                 update_nearest_units(scoring, plan)
                 select_unit(plan, visitor, NO_MOMENT)
@@ -335,7 +233,7 @@ def _best_chain(
                 continue
             drive_s = plan.drives.drive_s[unit, vacated]
             in_time = plan.free_chances[last_moment, unit] > 0 and drive_s < last_ahead_s
-            if not in_time or not _is_allowed(scoring, moves_left - 1, plan, unit, vacated):
+            if not in_time or not is_allowed(scoring, moves_left - 1, plan, unit, vacated):
                 continue
             discount = HALVING_DRIVE_S / (
                 HALVING_DRIVE_S + drive_s + plan.drives.origins[unit].start_in_s
@@ -374,23 +272,6 @@ def _pick_first_moves(scoring: Scoring, plan: WorkingPlan, estimates: Estimates)
             chance, hours = plan.free_chances[moment, unit], scoring.lookahead.weight_hours[moment]
             first.backfill_s += hours * chance / (1 - chance) * plan.own_total_saving[moment]
     return CHAINS_PER_STEP
-
-
-@inline_kernel
-def _is_allowed(
-    scoring: Scoring, moves_left: int, plan: WorkingPlan, unit: int, station: int
-) -> bool:
-    """Tell whether the station has a vacancy and the limits let the unit change to it."""
-    prices = scoring.prices
-    price_s = prices.unit_price_s[unit]
-    if price_s < 0 or station == plan.stations[unit] or plan.vacancies[station] <= 0:
-        return False
-    if prices.away_price_s[unit, station] >= NOT_ALLOWED:
-        return False
-    is_move = price_s > 0 and station != prices.homes[unit]
-    return not is_move or (
-        moves_left > 0 and plan.drives.miles[unit, station] <= prices.max_move_miles
-    )
 
 
 @inline_kernel

@@ -1,10 +1,16 @@
 """A city whose bases keep only their nearer times, against the same city with all of them."""
 
+from dataclasses import replace
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
+from erm_core.city import base_times
 from erm_core.city.base_times import times_from_base_s
+from erm_core.city.model import Places
 from erm_core.city.road_graph import find_road_graph
+from erm_core.simulation.records import Status
 from tests.street_town import make_street_town, make_town_with_near_times
 from tests.support import play, world_of
 
@@ -27,6 +33,20 @@ def test_planners_get_exact_times_to_near_places_and_estimates_for_the_rest():
     assert (given_s[is_near] == exact_s[is_near]).all()
     assert given_s[~is_near].min() >= exact_s[is_near].max()
     assert 0 < np.median(abs(given_s[~is_near] / exact_s[~is_near] - 1)) < 0.15
+
+
+def test_a_patient_goes_to_the_same_hospital_when_none_is_near():
+    x, y = np.random.default_rng(0).uniform((0, 0), (7, 5), (5, 2)).T
+    whole = replace(make_street_town(), hospitals=Places(tuple("VWXYZ"), x, y))
+    near = replace(whole, streets=replace(whole.streets))
+    with patch.multiple(base_times, WHOLE_TIMES=0, BASES_PER_NODE=1):
+        kept_s = find_road_graph(near).times.kept_s
+    operations = {"transport_share": 1}
+    runs = [play(world_of(c, hours=96, operations=operations), "static") for c in (whole, near)]
+    exact, found = (run.legs[run.legs["status"] == Status.TRANSPORTING] for run in runs)
+    far = exact[exact["end_s"] - exact["start_s"] > 1.2 * kept_s]
+    assert len(set(far["x1"])) > 1
+    assert found["x1"].tolist() == exact["x1"].tolist()
 
 
 def test_calls_get_the_same_units_at_the_same_times():
