@@ -23,6 +23,11 @@ Parts = dict[str, Callable[[], Sheet]]  # a file's tables by name, each read whe
 
 MAX_TRIED_PARTS = 12  # with more, the user is asked at once
 _DATA = re.compile(r"\.(csv|tsv|tab|txt|dat|psv|xls[xm]?|parquet|(geo|nd)?jsonl?|gpkg|shp)$", re.I)
+_JSON_START = rb'\s*(\{\s*["}]|\[\s*[\[{\]])'
+_BEFORE_JSON = {
+    rb"(//[^\n]*+\s*+|/\*(?>(?s:.*?)\*/)\s*+)++": "a comment before it (// or /*)",
+    rb"```\w*": "a code fence around it (```)",
+}
 _REFUSED = {
     rb"%PDF": "a PDF",
     rb"7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|(?s:.{257})ustar": "an archive other than ZIP",
@@ -185,7 +190,10 @@ def _read_text(content: bytes, source: str, options: ReadOptions, numbered: bool
     text, guess = to_utf8(content, source, options.encoding)
     if not re.search(rb"\S", text):
         raise InputError(f"{source}: is empty. Export it again.")
-    if re.match(rb'\s*(\{\s*["}]|\[\s*[\[{\]])', text):
+    for opening, what in _BEFORE_JSON.items():
+        if re.match(rb"\s*" + opening + _JSON_START, text[:10_000]):
+            raise InputError(f"{source}: is JSON with {what}. Remove that, and save it again.")
+    if re.match(_JSON_START, text):
         sheet = read_json(text, source)
     else:
         sheet = read_delimited(text, source, numbered=numbered)

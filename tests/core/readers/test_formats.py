@@ -226,3 +226,16 @@ def test_a_raw_table_may_have_numbers_for_a_header():
         4: {"from": "1", "1": "0", "2": "5"},
         5: {"from": "2", "1": "6", "2": "-"},
     }
+
+
+@pytest.mark.parametrize(
+    ("before", "cause"),
+    [
+        (b"// exported today\n// by CAD\n", "a comment"),
+        (b"/* a\nb */ ", "a comment"),
+        (b"```json\n", "a code fence"),
+    ],
+)
+def test_json_after_a_comment_or_a_code_fence_is_refused_for_that(before, cause):
+    with pytest.raises(InputError, match=f"is JSON with {cause}"):
+        read_table(Upload("calls.json", before + b'[{"lat": 40, "lon": -90}]'))
