@@ -113,7 +113,7 @@ def _unit_types(briefing: Briefing, department: Department) -> Payload:
     """Return the types of unit, and the one whose coverage is shown first.
 
     That is the engines, for which the 4:00 standard is written, or else the most numerous type. A
-    type's `delay_s` is the average call handling plus its turnout.
+    type's `delay_s` is the average call handling plus its turnout and what is added to its drives.
     """
     symbols = type_symbols(department.unit_types)
     handling_s = float(department.call_shares @ briefing.call_means.delay_s)
@@ -123,7 +123,7 @@ def _unit_types(briefing: Briefing, department: Department) -> Payload:
             {
                 "name": name,
                 "shape": TYPE_SHAPES[symbols[name]],
-                "delay_s": round(handling_s + unit_type.turnout_s, 2),
+                "delay_s": round(handling_s + unit_type.turnout_s + unit_type.extra_travel_s, 2),
             }
             for name, unit_type in department.unit_types.items()
         ],

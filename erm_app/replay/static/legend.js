@@ -119,8 +119,8 @@ function coverageItems(theme, payload) {
   const [near, limit, far] = bandLimits(payload).map(minutesSeconds);
   const target = minutesSeconds(payload.target_s);
   const { delay_s } = payload.travel;
-  const delay =
-    delay_s > 0 ? `, after ${minutesSeconds(delay_s)} of call handling and turnout` : "";
+  const parts = payload.department ? "delays besides the drive" : "call handling and turnout";
+  const delay = delay_s > 0 ? `, after ${minutesSeconds(delay_s)} of ${parts}` : "";
   const labels = [
     `up to ${near}`,
     `up to ${limit} (meets the ${target} target${delay})`,

@@ -100,3 +100,9 @@ def test_of_too_many_large_calls_the_staged_ones_and_then_the_largest_are_marked
     assert find_large_calls(units[:3], np.zeros(3, bool)) == [1, 2]
     is_staged = np.arange(len(units)) == 2
     assert find_large_calls(units, is_staged) == list(range(2, MOST_LARGE_CALLS + 2))
+
+
+def test_coverage_counts_what_is_added_to_a_types_drives():
+    kinds = {"engine": {"turnout_s": 70, "extra_travel_s": 100}}
+    world = town_department(unit_types=kinds, operations={"delay_s": 60}, hours=1)
+    assert payload_of(world)["department"]["unit_types"][0]["delay_s"] == 230
