@@ -10,6 +10,7 @@ import pandas as pd
 from erm_app.ui.text import clock_time
 from erm_app.ui.when import time_name
 from erm_core.analysis.assumptions import list_assumed
+from erm_core.analysis.average_figures import transported_shares
 from erm_core.department import DAY_MINUTES, CallType, RosterUnit, UnitType
 from erm_core.simulation.department import Department
 from erm_core.simulation.world import World
@@ -95,6 +96,7 @@ def _unit_type_table(world: World, department: Department) -> pd.DataFrame:
 def _plan_table(world: World, department: Department) -> pd.DataFrame:
     """A row for each type of call, the most urgent and then the commonest first."""
     means, shares, rows = world.briefing.call_means, department.call_shares, []
+    transported = transported_shares(world)
     for k, (name, call) in enumerate(department.call_types.items()):
         cells = {
             "priority": ("Priority", str(call.priority)),
@@ -102,12 +104,14 @@ def _plan_table(world: World, department: Department) -> pd.DataFrame:
             "send": ("Sends", _describe_needs(call)),
             "delay_s": ("Call handling", clock_time(means.delay_s[k])),
             "on_scene_min": ("On scene", f"{means.scene_s[k] / 60:.0f} min"),
-            "transport_share": ("Transported", f"{means.transport_share[k]:.0%}"),
+            "transport_share": ("Transported", f"{transported[k]:.0%}"),
         }
         row = {label: text + _mark(world, name, call, key) for key, (label, text) in cells.items()}
         if call.speed_factor not in (None, 1):
             mark = _mark(world, name, call, "speed_factor")
             row["Sends"] += f"; at {call.speed_factor:.0%} of the usual speed{mark}"
+        if call.extra_transport_min and transported[k]:
+            row["Transported"] += f"; adds {call.extra_transport_min:.0f} min"
         rows.append(((call.priority, -shares[k]), {"Type of call": name} | row))
     return pd.DataFrame([row for _, row in sorted(rows, key=lambda pair: pair[0])])
 

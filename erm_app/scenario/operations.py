@@ -7,14 +7,15 @@ import streamlit as st
 
 from erm_app.scenario import department, editing
 from erm_app.shell import state
+from erm_app.shell.presets import HANDOVERS, ORDINARY
 from erm_app.ui import controls
 from erm_app.ui.assumed import show_assumed
 from erm_app.ui.fields import edit_field
 from erm_app.ui.text import plain
 from erm_app.ui.when import hour_name
+from erm_core.analysis.average_figures import average_operations, with_average
 from erm_core.analysis.expected_demand import expected_utilization
 from erm_core.errors import InputError
-from erm_core.operations import Operations
 from erm_core.scenario import Shift
 from erm_core.simulation.world import World
 
@@ -28,29 +29,32 @@ OPERATION_FIELDS = {
     "duration_cv": ("Spread of scene and hospital times", 0.05),
     "delay_cv": ("Spread of handling and turnout", 0.05),
 }
-# The figures that a type of call may have for itself, and the decimals of their average.
-BY_CALL_TYPE = {"delay_s": 0, "delay_cv": 2, "on_scene_min": 1, "transport_share": 2}
+
+WITH_ROSTER: dict[str, dict[str, Any]] = {  # there, each type of unit adds its own turnout
+    "delay_s": {"label": "Call handling (s)", "help": "From the call until its units are alerted"},
+    "delay_cv": {"label": "Spread of handling"},
+}
 
 
 def edit_fleet(world: World) -> None:
     """Show the "Fleet and operations" tab: units, speed, durations and named posts."""
-    shown = _operations_in_use(world)
 
-    def change_operations(**changes: Any) -> None:
-        stated = state.current_scenario().operations.model_dump(exclude_unset=True)
-        if "delay_s" in changes:  # the spread on screen stays as it is
-            stated.setdefault("delay_cv", shown.delay_cv)
-        state.edit(operations=stated | changes)
+    def change(**changes: Any) -> None:
+        for key, value in changes.items():
+            scenario = with_average(state.shown_world(), key, value)
+            if key == "handover_min" and scenario.name == HANDOVERS.title:
+                scenario = scenario.replace(name=ORDINARY)  # the figure is now the visitor's own
+            state.set_scenario(scenario)
 
     city, briefing = world.city, world.briefing
     has_roster = briefing.department is not None
-    field = partial(edit_field, shown, change=change_operations, key="operations")
+    field = partial(edit_field, average_operations(world), change=change, key="operations")
     show_assumed(world)
     if has_roster:
         st.caption(
             f"The units and their hours are below the map, under “{department.TITLE}”. Where types "
-            "of call have their own figures there, this is the average, and a figure that you "
-            "enter replaces them all."
+            "have their own figures there, this is the average, and a change moves each of them "
+            "in proportion."
         )
     elif city.department is not None:
         controls.action("Use the city's own roster", state.use_city_fleet)
@@ -58,7 +62,8 @@ def edit_fleet(world: World) -> None:
         if not has_roster:
             _edit_units(world)
         for name, (label, step) in OPERATION_FIELDS.items():
-            field(name, label=label.replace(" and turnout", "") if has_roster else label, step=step)
+            words = WITH_ROSTER.get(name, {}) if has_roster else {}
+            field(name, step=step, **{"label": label} | words)
     if has_roster:
         field("divert", label="Divert units to more urgent calls")
     busy = expected_utilization(world)
@@ -67,23 +72,6 @@ def edit_fleet(world: World) -> None:
     if not has_roster:
         with st.expander("Name today's posts"):
             _edit_posts(world)
-
-
-def _operations_in_use(world: World) -> Operations:
-    """Return the operations, with the average over calls for what types of call state themselves.
-
-    Otherwise a step down from a figure that no call uses could make every call slower.
-    """
-    operations, fleet = world.briefing.operations, world.briefing.department
-    if fleet is None:
-        return operations
-    averages = {}
-    for key, decimals in BY_CALL_TYPE.items():
-        own = [getattr(call, key) for call in fleet.call_types.values()]
-        if any(figure is not None for figure in own):
-            figures = [getattr(operations, key) if figure is None else figure for figure in own]
-            averages[key] = round(float(fleet.call_shares @ figures), decimals)
-    return operations.model_copy(update=averages)
 
 
 def _edit_units(world: World) -> None:

@@ -17,6 +17,7 @@
   `calibration` checks it on later calls.
 - `standards/`: the Standards of Cover.
 - `assumptions`: which figures behind a result are assumed.
+- `average_figures`: the average of a figure that a department's types state, and changing it.
 - `advice/`: the Advisor's reasoning.
 - `roster/`: adding, removing and re-housing a department's units, and the best such change.
 - `sweep/`: planners by fleet sizes, on local cores or a cluster.

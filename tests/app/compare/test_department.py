@@ -220,3 +220,10 @@ def test_a_report_speaks_of_the_department_and_its_names_stay_text():
     assert name not in page
     for text in (*split_verdict(comparison), "Response plans", f"<td>{name}; medic</td>"):
         assert text in html.unescape(page)
+
+
+def test_the_report_gives_no_transports_to_a_plan_whose_units_cannot_transport():
+    plan = {"share": 0.5, "transport_share": 0.3, "extra_transport_min": 10}
+    types = {"Crash": plan | {"send": [["engine"]]}, "Sick": plan | {"send": [["medic"]]}}
+    plans = list_department_tables(town_department(call_types=types))[2].table
+    assert plans["Transported"].tolist() == ["0%", "30%; adds 10 min"]
