@@ -60,6 +60,25 @@ def change_event(scenario: Scenario, event: Event, **changes: Any) -> Scenario:
     return scenario.replace(**{event.kind: events})
 
 
+def find_incident_type(world: World, event: Event) -> str | None:
+    """The type of a spike's one call, if no other call has it and it states a time on scene."""
+    department, spikes = world.briefing.department, world.scenario.spikes
+    if department is None or event.kind != "spikes" or spikes[event.position].calls != 1:
+        return None
+    types = [department.find_call_type(spike.call_type or "") for spike in spikes]
+    if (own := types[event.position]) is None or types.count(own) > 1:
+        return None
+    name, call = list(department.call_types.items())[own]
+    return name if call.on_scene_min and not department.call_shares[own] else None
+
+
+def change_incident_hours(world: World, event: Event, call_type: str, hours: float) -> Scenario:
+    """Change how long a spike's one call lasts, which is its type's time on scene."""
+    scenario = change_event(world.scenario, event, hours=hours)
+    plan = scenario.call_types[call_type].model_copy(update={"on_scene_min": 60 * hours})
+    return scenario.replace(call_types=scenario.call_types | {call_type: plan})
+
+
 def remove_event(scenario: Scenario, event: Event) -> Scenario:
     """Remove one spike or failure. Without its last, a ready-made day is an ordinary one."""
     events = list(getattr(scenario, event.kind))

@@ -21,6 +21,7 @@ from erm_core.errors import InputError
 from erm_core.simulation.world import World, number_unit
 
 ICONS = {"spikes": ":material/trending_up:", "failures": ":material/build:"}
+RADIUS_HELP = "Added calls fall within it. Of a set number of calls, the first is at the center."
 
 
 def show_spike_map(world: World) -> None:
@@ -98,7 +99,7 @@ def _edit_event(world: World, event: Event) -> None:
                 st.datetime_input, "Starts", start, move, key=f"{key} start", **DATE_OPTIONS
             )
             with st.grid(2, wrap=False):
-                field("hours", label="Lasts (hours)")
+                _edit_hours(world, event, field)
                 if event.kind == "failures":
                     _choose_unit(world, event, change)
                 else:
@@ -106,7 +107,7 @@ def _edit_event(world: World, event: Event) -> None:
                         field("calls", label="Calls")
                     else:
                         field("factor", label="Times the usual calls")
-                    field("radius_miles", label="Radius (miles)", step=0.25)
+                    field("radius_miles", label="Radius (miles)", step=0.25, help=RADIUS_HELP)
                     field("name")
             if event.kind == "spikes":
                 _choose_call_type(world, event, change)
@@ -119,6 +120,29 @@ def _edit_event(world: World, event: Event) -> None:
             type="tertiary",
             icon=":material/delete:",
         )
+
+
+def _edit_hours(world: World, event: Event, field: Callable[..., None]) -> None:
+    if name := editing.find_incident_type(world, event):
+        controls.bind(
+            st.number_input,
+            "Lasts (hours)",
+            (world.scenario.call_types[name].on_scene_min or 0) / 60,
+            lambda hours: state.set_scenario(
+                editing.change_incident_hours(state.shown_world(), event, name, hours)
+            ),
+            key=f"spikes {event.position} on scene",
+            min_value=0.0,
+            max_value=24.0,
+            step=1.0,
+            format="%g",
+            help="The average time on scene, for each type of unit that has none of its own.",
+        )
+    elif event.kind == "spikes" and world.scenario.spikes[event.position].calls:
+        how = "The first call comes at the start. Each lasts as long as any call of its type."
+        field("hours", label="Calls come within (hours)", help=how)
+    else:
+        field("hours", label="Lasts (hours)")
 
 
 def _choose_call_type(world: World, event: Event, change: Callable[..., None]) -> None:

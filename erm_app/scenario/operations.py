@@ -16,6 +16,7 @@ from erm_app.ui.when import hour_name
 from erm_core.analysis.average_figures import average_operations, with_average
 from erm_core.analysis.expected_demand import expected_utilization
 from erm_core.errors import InputError
+from erm_core.operations import Operations
 from erm_core.scenario import Shift
 from erm_core.simulation.world import World
 
@@ -30,9 +31,10 @@ OPERATION_FIELDS = {
     "delay_cv": ("Spread of handling and turnout", 0.05),
 }
 
-WITH_ROSTER: dict[str, dict[str, Any]] = {  # there, each type of unit adds its own turnout
-    "delay_s": {"label": "Call handling (s)", "help": "From the call until its units are alerted"},
-    "delay_cv": {"label": "Spread of handling"},
+# The labels and help that differ with a roster, where each type of unit adds its own turnout.
+WITH_ROSTER = {
+    "delay_s": ("Call handling (s)", "From the call until its units are alerted"),
+    "delay_cv": ("Spread of handling", "0 is constant, and 1 exponential"),
 }
 
 
@@ -62,8 +64,9 @@ def edit_fleet(world: World) -> None:
         if not has_roster:
             _edit_units(world)
         for name, (label, step) in OPERATION_FIELDS.items():
-            words = WITH_ROSTER.get(name, {}) if has_roster else {}
-            field(name, step=step, **{"label": label} | words)
+            words = label, Operations.model_fields[name].description
+            shown, meaning = WITH_ROSTER.get(name, words) if has_roster else words
+            field(name, label=shown, step=step, help=meaning)
     if has_roster:
         field("divert", label="Divert units to more urgent calls")
     busy = expected_utilization(world)

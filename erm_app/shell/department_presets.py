@@ -60,13 +60,10 @@ def stage_storm(scenario: Scenario, city: City) -> Scenario:
 
 
 def double_handovers(scenario: Scenario, city: City) -> Scenario:
-    """Make the time at the hospital twice the city's own."""
+    """Make the time at the hospital twice the scenario's, or else twice the city's."""
     stated = scenario.operations.model_dump(exclude_unset=True)
-    return scenario.replace(operations=stated | {"handover_min": doubled_handover_min(city)})
-
-
-def doubled_handover_min(city: City) -> float:
-    return min(2 * city.operations.handover_min, 1440)
+    usual_min = scenario.operations.over(city.operations).handover_min
+    return scenario.replace(operations=stated | {"handover_min": min(2 * usual_min, 1440)})
 
 
 def close_company(scenario: Scenario, city: City) -> Scenario:

@@ -37,12 +37,21 @@ def _edit_settings(world: World, name: str) -> None:
     st.caption(f"{plain(PLANNERS[name].description)} In files and commands it is `{name}`.")
     fields = sorted(type(settings).model_fields, key=lambda field: field != "preset")
     hidden = ("district_weights", *(HOME_SETTINGS if world.briefing.department is None else ()))
+    has_homes = any(unit.station for unit in world.scenario.fleet.roster)
+    blanks = {"max_moves_one_unit_day": {"placeholder": "twice the average"}} if has_homes else {}
     with st.grid(5, gap="xsmall", vertical_alignment="bottom"):
         for field in fields:
             if field not in hidden:
-                edit_field(settings, field, change, key=name)
+                edit_field(settings, field, change, key=name, **blanks.get(field, {}))
     if (weights := getattr(settings, "district_weights", None)) is not None:
         edit_weights(world.city, weights, lambda new: change(district_weights=new or None), name)
+    if "max_moves_per_unit_day" in fields:
+        st.caption(
+            "Sending a unit that clears a call to another station is not a move, so that happens "
+            "even with no moves allowed."
+        )
+    if "move_at_free_units" in fields and world.briefing.department is not None:
+        st.caption("Free units are counted for each type of unit apart.")
     if getattr(settings, "preset", None) == "paper":
         st.caption("The paper's settings search far longer than the quick ones. Use few repeats.")
     controls.action(

@@ -70,9 +70,10 @@ def retitle(scenario: Scenario) -> Scenario:
 def _without_additions(scenario: Scenario, city: City) -> Scenario:
     """`scenario` less the call types and the longer handovers that a ready-made day gave it."""
     operations = scenario.operations.model_dump(exclude_unset=True)
-    is_doubled = operations.get("handover_min") == staging.doubled_handover_min(city)
-    if is_doubled and scenario.name == HANDOVERS.title:
-        del operations["handover_min"]
+    if scenario.name == HANDOVERS.title and "handover_min" in operations:
+        operations["handover_min"] /= 2
+        if operations["handover_min"] == city.operations.handover_min:
+            del operations["handover_min"]
     call_types = {
         name: call
         for name, call in scenario.call_types.items()
@@ -91,7 +92,7 @@ def replay_calls(scenario: Scenario, city: City) -> Scenario:
     """`scenario` on the first weeks of the city's recorded calls, played once."""
     first, last = recorded_span(city)
     return scenario.replace(
-        name="Recorded days",
+        name=_keep_handovers_title(scenario, "Recorded days"),
         recorded=True,
         start=datetime.combine(first, time()),
         hours=24 * min((last - first).days + 1, RECORDED_DAYS),
@@ -105,12 +106,17 @@ def simulate_calls(scenario: Scenario) -> Scenario:
         return scenario
     start = DEFAULT_START + timedelta(days=TUESDAY)
     return scenario.replace(
-        name="Simulated day",
+        name=_keep_handovers_title(scenario, "Simulated day"),
         recorded=False,
         start=start,
         hours=24,
         replications=REPLICATIONS,
     )
+
+
+def _keep_handovers_title(scenario: Scenario, otherwise: str) -> str:
+    """Only the title tells that handovers are doubled, and that the next day should undo it."""
+    return scenario.name if scenario.name == HANDOVERS.title else otherwise
 
 
 def _rush_hours(city: City) -> list[Spike]:

@@ -22,13 +22,16 @@ from erm_app.ui.tables import MISSING
 from erm_app.ui.text import plain
 from erm_core.department import CityDepartment
 from erm_core.errors import InputError
+from erm_core.operations import Operations
 
 ROW_PX, MOST_ROWS_SHOWN = 35, 11
 GUIDES = {
     "roster": "Hours run from 0 to 24. A unit with no station is placed by the planner.",
     "unit_types": "A type's time on scene, if it has one, replaces that of every call type.",
     "call_types": "Write a plan as “2 engine, ladder or engine, medic”. Priority 1 is the most "
-    "urgent. An empty figure comes from the fleet's operations.",
+    "urgent. Shares of calls change the mix, not the number. A call is transported only by a unit "
+    "of its plan that transports. Empty cells mean {0.delay_s:g} s of handling, {0.on_scene_min:g} "
+    "min on scene and {0.transport_share:.0%} transported.",
 }
 HOW_TO_EDIT = (
     "Double-click a cell to change it. Add a row at the bottom; to remove one, tick its left edge "
@@ -62,6 +65,7 @@ def edit_department(
     department: CityDepartment,
     fitted: CityDepartment | None,
     stations: Sequence[str],
+    operations: Operations,
     change: Callable[[CityDepartment], object],
     *,
     key: str = "department",
@@ -73,6 +77,7 @@ def edit_department(
         fitted: The department before any edit. Its `evidence` and `notes` are shown, figures that
             differ from it are marked as changed, and a button goes back to it.
         stations: The names that a unit's home is chosen from.
+        operations: The figures that hold where a cell is empty.
         change: Called with `department` after an edit. If it raises an `InputError`, the message
             is shown at the table, and what was typed stays there to be corrected.
         key: Tells apart the tables of two pages.
@@ -83,7 +88,7 @@ def edit_department(
         with tab:
             columns = {name: _column(table, name, stations, types) for name in table.labels}
             _edit_table(table, columns, department, fitted, change, f"{key} {table.key}")
-            st.caption(f"{GUIDES[table.key]} {HOW_TO_EDIT}")
+            st.caption(f"{GUIDES[table.key].format(operations)} {HOW_TO_EDIT}")
             _show_evidence(table, department, fitted)
     if fitted and fitted.notes:
         st.caption(plain(" ".join(fitted.notes)))

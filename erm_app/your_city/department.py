@@ -29,6 +29,7 @@ def show_department(editor: CityEditor) -> None:
         department,
         fitted.model_copy(update={"notes": ()}),  # they are shown with the other notes
         editor.city.stations.names,
+        editor.city.operations,
         lambda edited: change_department(editor, edited),
         key="own department",
     )

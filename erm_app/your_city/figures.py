@@ -8,6 +8,7 @@ from erm_app.ui import controls
 from erm_app.ui.text import describe_figure, plain
 from erm_app.your_city.editor import CityEditor
 from erm_core.city.figures import GIVEN, list_used_figures, with_figures
+from erm_core.department import CityDepartment
 
 QUESTIONS = {  # by the figure's key: the label, and what multiplies the stored value on screen
     "units": ("Units on duty", 1),
@@ -24,8 +25,11 @@ def edit_figures(editor: CityEditor) -> None:
     city = editor.city
     keys = list_used_figures(city, city.operations)
     if city.department is not None:
-        keys = [key for key in keys if key != "units"]  # the roster says how many there are
-        st.caption("These hold wherever a unit type or a response plan has no figure of its own.")
+        keys = [key for key in keys if not _is_replaced(key, city.department)]
+        st.caption(
+            "These hold wherever a unit type or a response plan has no figure of its own. A figure "
+            "that every response plan states is changed there."
+        )
     elif city.figure_sources.keys() >= set(keys):
         st.markdown("**Every figure is fitted to your records or given by you.**")
     else:
@@ -42,8 +46,16 @@ def edit_figures(editor: CityEditor) -> None:
     )
 
 
+def _is_replaced(key: str, department: CityDepartment) -> bool:
+    """Whether the city's figure has no effect, because the department states it throughout."""
+    own = [getattr(call, key, None) for call in department.call_types.values()]
+    return key == "units" or (bool(own) and None not in own)
+
+
 def _edit_figure(editor: CityEditor, key: str) -> None:
     city, (label, scale) = editor.city, QUESTIONS[key]
+    if city.department is not None:  # each type of unit adds its own turnout
+        label = label.replace(" and turnout", "")
     source = city.figure_sources.get(key)
     value = city.units if key == "units" else float(round(scale * getattr(city.operations, key), 6))
 

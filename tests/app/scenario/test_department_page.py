@@ -7,6 +7,7 @@ from erm_app.scenario.department import with_department
 from erm_app.scenario.toolbar import name_file
 from erm_app.shell import state
 from erm_app.shell.own_changes import without_city_department
+from erm_app.shell.presets import DEPARTMENT_PRESETS
 from erm_app.ui.cities import RESEARCH_CITIES, RESEARCH_HEADING, list_city_choices
 from erm_core import InputError, Scenario, load_scenario
 from erm_core.city.library import save_to_library
@@ -126,5 +127,29 @@ def test_the_call_handling_on_screen_is_the_average_that_the_calls_get():
     scenario = Scenario(city=save_to_library(town := make_town()), fleet=fleet, call_types=types)
     app = open_page("Scenario", world=make_world(scenario, town))
     assert labeled(app.number_input, "Call handling (s)").value == 70
-    labeled(app.number_input, "Call handling (s)").set_value(60).run()
-    assert scenario_of(app).operations.delay_s == 60
+    labeled(app.number_input, "Call handling (s)").set_value(35).run()
+    assert app.session_state["world"].briefing.call_means.delay_s.tolist() == [20, 40]
+
+
+def test_a_figure_of_the_city_cannot_be_emptied_since_it_would_come_back():
+    saved = CITY.department
+    engine = saved.unit_types["engine"].model_copy(update={"on_scene_min": None})
+    edited = saved.model_copy(update={"unit_types": saved.unit_types | {"engine": engine}})
+    with pytest.raises(InputError, match=r"engine: “On scene \(min\)” comes from the city"):
+        with_department(world_with(), edited)
+
+
+@pytest.mark.slow
+def test_a_staged_fire_holds_its_units_for_as_long_as_its_box_says():
+    day = DEPARTMENT_PRESETS["second-alarm-fire"].apply(Scenario(city=save_to_library(CITY)), CITY)
+    app = open_page("Scenario", world=make_world(day, CITY))
+    labeled(app.number_input, "Lasts (hours)").set_value(6).run()
+    calls = app.session_state["world"].draw_calls(1)
+    assert calls["scene_s"][calls["spike"] == 0] == pytest.approx([6 * 3600], rel=0.3)
+
+
+@pytest.mark.slow
+def test_crews_with_a_home_are_not_said_to_have_no_limit_on_moves():
+    world = make_world(Scenario(city=save_to_library(CITY), hours=1), CITY)
+    box = labeled(open_page("Compare", world=world).number_input, "Most moves for one crew")
+    assert box.placeholder == "twice the average"

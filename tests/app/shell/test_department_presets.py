@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from erm_app.shell.presets import DEPARTMENT_PRESETS, PRESETS, list_presets
+from erm_app.shell.presets import DEPARTMENT_PRESETS, PRESETS, list_presets, simulate_calls
 from erm_core import Scenario
 from erm_core.department import CityDepartment
 from erm_core.simulation.world import make_world
@@ -72,3 +72,12 @@ def test_handovers_double_once_and_are_offered_only_where_patients_are_transport
     assert set(list_presets(twice)) - set(list_presets(none)) == {
         DEPARTMENT_PRESETS["handovers-doubled"]
     }
+
+
+def test_handovers_double_the_visitors_own_figure_and_the_next_day_gives_it_back():
+    city = town_with_department()
+    own = BLANK.replace(operations={"handover_min": 100})
+    doubled = world_on("handovers-doubled", city, own).scenario
+    assert doubled.operations.handover_min == 200
+    there_and_back = simulate_calls(doubled.replace(recorded=True))
+    assert PRESETS["ordinary-day"].apply(there_and_back, city).operations.handover_min == 100

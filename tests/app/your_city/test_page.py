@@ -190,3 +190,14 @@ def test_an_edited_figure_of_the_department_is_given_and_one_put_back_is_fitted_
         change_department(editor, fitted.model_copy(update={"call_types": plans}))
     change_department(editor, editor.fitted_department)
     assert editor.city.department == fitted
+
+
+@pytest.mark.slow
+def test_a_figure_that_every_response_plan_states_has_no_box_that_would_do_nothing():
+    plans = {"Fire": CallType(delay_s=60, on_scene_min=40), "Fall": CallType(delay_s=90)}
+    department = CityDepartment(roster=[{"name": "E1", "station": "A"}], call_types=plans)
+    editor = CityEditor(replace(make_town(), department=department), "Testville")
+    app = open_page("Your city", **{"city editor": editor})
+    labels = " ".join(box.label for box in app.number_input)
+    assert "time on scene" in labels
+    assert "Call handling" not in labels
