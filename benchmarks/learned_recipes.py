@@ -2,7 +2,9 @@
 
 Trains `learned` for Nashville's medical calls in several ways, and updates
 docs/tables/learned_recipes.csv with the seconds gained on `hierarchical` and their 95% intervals.
-The calls are simulated, and played no part in training or in the choice of the default recipe.
+The calls are simulated, and played no part in training or in the choice of any recipe.
+
+It takes about 50 CPU minutes, 22 of them to train `ddpg-observed`, which is the paper's recipe.
 """
 
 from benchmarks.experiments import gain
@@ -15,13 +17,13 @@ from erm_core.training.learned import without_high_level
 from erm_core.training.planner import PlannerTrainingOptions
 from erm_core.weights import Weights
 
-SCENARIO = Scenario(city="nashville-medical", hours=24 * 7, replications=10, seed=2024)
+SCENARIO = Scenario(city="nashville-medical", hours=24 * 7, replications=20, seed=2024)
 RIVAL = "hierarchical"
 RECIPES = {
     "default-1": PlannerTrainingOptions(seed=1),
     "default-2": PlannerTrainingOptions(seed=2),
     "default-3": PlannerTrainingOptions(seed=3),
-    "ddpg-observed": PlannerTrainingOptions(reward="observed", effort=2),  # the paper's
+    "ddpg-observed": PlannerTrainingOptions(reward="observed", effort=15),  # the paper's
     "ddpg-expected": PlannerTrainingOptions(ddpg=True),
     "ddpg-warm-start": PlannerTrainingOptions(warm_start=True),
 }

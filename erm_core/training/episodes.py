@@ -3,19 +3,23 @@
 The teacher is a local search on the expected reward, which the actors learn to imitate.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import torch
 
 from erm_core.arrays import Floats, Ints
 from erm_core.planners.allocation import allocate_units
 from erm_core.planners.learned.planner import FEATURES_PER_PLACE, Learned, match_places
 from erm_core.planners.regional import Region
 from erm_core.simulation.engine import simulate
-from erm_core.simulation.planner_interface import Snapshot
+from erm_core.simulation.planner_interface import Snapshot, Wake
 from erm_core.simulation.records import Run
 from erm_core.simulation.world import World
+from erm_core.training.networks import describe_action
 from erm_core.training.reward import RewardModel, cost_vs_empty_region_s, improve_plan
+from erm_core.training.sampling import sample_training_world
+from erm_core.training.trainer import Arrays
 from erm_core.weights import Weights
 
 CALLS_PER_ALLOCATION = 30  # the regions' fleets are drawn anew after this many calls
@@ -32,13 +36,29 @@ class ExplorationSettings(NamedTuple):
     observed_reward: bool  # the reward is the responses that followed, as in the paper
 
 
+class Experience(NamedTuple):
+    """One region's decisions, as two tables of arrays with a row for each, in order of time.
+
+    Attributes:
+        states: For the actor: its `features` and the `taught` places, padded to one unit for each
+            place, and the true `count` of units.
+        transitions: For the critic: its inputs for the plan that was `taken` and for the actor's
+            own plan at the `next` decision, and the `cost` in seconds of so many `calls`. `count`
+            and `rate` are the region's units and calls an hour.
+    """
+
+    states: Arrays
+    transitions: Arrays
+
+
 class _Decision(NamedTuple):
     time_s: float
     members: Ints
     features: Floats
     taken: Ints  # the place that each member was given
+    own: Ints  # the place that the actor would have given it, without noise
     taught: Ints  # the place that the teacher would have given it
-    cost: float  # of the plan that was taken, in seconds per call
+    cost: float  # the modeled cost of the plan that was taken, in seconds per call
     rate: float  # the region's calls per hour
 
 
@@ -81,32 +101,42 @@ class _ExploringLearned(RandomlyShared):
         self, snapshot: Snapshot, region: Region, members: Ints, features: Floats, rates: Floats
     ) -> Ints:
         exploration, likelihoods = self.exploration, self.likelihoods(region, features)
-        situation = self.reward_model.prepare_scoring(
-            self.briefing.terrain, snapshot, region, members, rates
-        )
-        taught = match_places(-features[..., 0])  # the nearest places
-        if exploration.use_teacher:
-            taught = improve_plan(situation, taught)
+        taken = taught = own = match_places(likelihoods)
         if self.rng.random() < NOISY_SHARE:
-            likelihoods = likelihoods + self.rng.normal(
-                0, exploration.noise_spread, likelihoods.shape
+            noise = self.rng.normal(0, exploration.noise_spread, likelihoods.shape)
+            taken = match_places(likelihoods + noise)
+        cost = np.nan
+        if exploration.use_teacher or not exploration.observed_reward:
+            situation = self.reward_model.prepare_scoring(
+                self.briefing.terrain, snapshot, region, members, rates
             )
-        taken = (
-            taught if self.rng.random() < exploration.teacher_share else match_places(likelihoods)
-        )
-        cost, rate = cost_vs_empty_region_s(situation, taken), rates[region.cells].sum()
+            if exploration.use_teacher:
+                taught = improve_plan(situation, match_places(-features[..., 0]))  # the nearest
+                taken = taught if self.rng.random() < exploration.teacher_share else taken
+            cost = cost_vs_empty_region_s(situation, taken)
         self.steps[region.number].append(
             _Decision(
                 time_s=snapshot.time_s,
                 members=members,
                 features=features,
                 taken=taken,
+                own=own,
                 taught=taught,
                 cost=cost,
-                rate=rate,
+                rate=rates[region.cells].sum(),
             )
         )
         return taken
+
+
+class _RegionAlone(_ExploringLearned):
+    """Keeps the whole fleet in one region."""
+
+    wakes = Wake.DISPATCH
+    number: int
+
+    def share_units(self, snapshot: Snapshot, rates: Floats) -> Ints:
+        return self.briefing.units * (np.arange(len(self.regions)) == self.number)
 
 
 def collect_experience(
@@ -115,50 +145,77 @@ def collect_experience(
     reward_model: RewardModel,
     exploration: ExplorationSettings,
     rng: np.random.Generator,
-) -> list[dict[str, Any]]:
-    """Simulate `world` once, and return a table of decisions for each region.
-
-    Returns:
-        For each region, arrays with a row for each decision in order of time. They are named as the
-        fields of `_Decision`, and padded to one unit for each place. `count` is the true number of
-        units, and `last` marks a decision that has no successor with that number.
-    """
+) -> list[Experience]:
+    """Simulate `world` once, and return each region's decisions."""
     explorer = _ExploringLearned(world, weights, reward_model, exploration, rng)
     run = simulate(explorer, world.draw_calls(1), world.outages)
-    tables = []
-    for region, steps in zip(explorer.regions, explorer.steps, strict=True):
-        places = len(region.places)
-        features = np.zeros((len(steps), places, places, FEATURES_PER_PLACE), np.float16)
-        taken, taught = np.zeros((2, len(steps), places), np.int16)
-        counts = np.array([len(step.members) for step in steps], np.int64)
-        for k, (step, count) in enumerate(zip(steps, counts, strict=True)):
-            features[k, :count] = step.features
-            taken[k, :count], taught[k, :count] = step.taken, step.taught
-        costs = (
-            _observed_costs_s(run, steps)
-            if exploration.observed_reward
-            else [step.cost for step in steps]
-        )
-        tables.append(
-            {
-                "features": features,
-                "taken": taken,
-                "taught": taught,
-                "count": counts,
-                "cost": np.array(costs, np.float32),
-                "rate": np.array([step.rate for step in steps], np.float32),
-                "last": np.diff(counts, append=-1) != 0,  # the next decision has another fleet size
-            }
-        )
-    return tables
-
-
-def _observed_costs_s(run: Run, steps: list[_Decision]) -> list[float]:
-    """Return the total response of the region's units from each decision to the next, or 0."""
-    times = [*(step.time_s for step in steps), np.inf]
-    edges = np.searchsorted(run.outcomes["dispatch_s"], times, "right")
-    units, response_s = run.outcomes["unit"] - 1, run.response_s
     return [
-        float(response_s[first:end][np.isin(units[first:end], step.members)].sum())
-        for step, first, end in zip(steps, edges, edges[1:], strict=False)
+        _tabulate(steps, places, run if exploration.observed_reward else None)
+        for places, steps in zip(explorer.places, explorer.steps, strict=True)
     ]
+
+
+def play_region_alone(
+    world: World,
+    weights: Weights,
+    reward_model: RewardModel,
+    region: Region,
+    calls: int,
+    rng: np.random.Generator,
+) -> Experience:
+    """Simulate about `calls` of one region's calls, with no help from its neighbors and no noise.
+
+    As in the paper, each of its places has a unit with the same chance as in the whole city.
+    """
+    city, places = world.city, len(region.places)
+    units = max(int(rng.binomial(places, world.briefing.units / city.capacity.sum())), 1)
+    city_calls = calls * city.mean_rates.sum() / (city.mean_rates[region.cells].sum() + 1e-9)
+    world = sample_training_world(world, round(city_calls), rng, varied=False, units=units)
+    exploration = ExplorationSettings(False, 0, noise_spread=0, observed_reward=True)
+    player = _RegionAlone(world, weights, reward_model, exploration, rng)
+    player.number, drawn = region.number, world.draw_calls(1)
+    run = simulate(player, drawn[np.isin(drawn["cell"], region.cells)], world.outages)
+    return _tabulate(player.steps[region.number], places, run)
+
+
+def _tabulate(steps: list[_Decision], places: int, observed: Run | None) -> Experience:
+    """The costs are the responses in the `observed` run, or else the modeled ones."""
+    features = np.zeros((len(steps), places, places, FEATURES_PER_PLACE), np.float16)
+    taken, own, taught = np.zeros((3, len(steps), places), np.int16)
+    counts = np.array([len(step.members) for step in steps], np.int64)
+    for k, (step, count) in enumerate(zip(steps, counts, strict=True)):
+        features[k, :count] = step.features
+        taken[k, :count], own[k, :count], taught[k, :count] = step.taken, step.own, step.taught
+    present = np.arange(places) < counts[:, None]
+
+    def describe(plans: Ints) -> Floats:
+        parts = features.astype(np.float32), present, np.eye(places, dtype=np.float32)[plans]
+        return describe_action(*map(torch.from_numpy, parts)).half().numpy()
+
+    modeled = np.array([step.cost for step in steps]), np.ones(len(steps), np.int64)
+    costs_s, calls = modeled if observed is None else _observed_costs_s(observed, steps)
+    # A decision stands in for its own successor if the next one has another number of units.
+    following = np.arange(len(steps)) + (np.diff(counts, append=-1) == 0)
+    return Experience(
+        states={"features": features, "taught": taught, "count": counts},
+        transitions={
+            "taken": describe(taken),
+            "next": describe(own)[following],
+            "cost": costs_s.astype(np.float32),
+            "calls": calls,
+            "count": counts,
+            "rate": np.array([step.rate for step in steps], np.float32),
+        },
+    )
+
+
+def _observed_costs_s(run: Run, steps: list[_Decision]) -> tuple[Floats, Ints]:
+    """Return the total and the number of the region's units' responses, up to the next decision."""
+    before = np.searchsorted([step.time_s for step in steps], run.outcomes["dispatch_s"]) - 1
+    dispatches = zip(before.tolist(), (run.outcomes["unit"] - 1).tolist(), strict=True)
+    members = [set(step.members.tolist()) for step in steps]
+    ours = np.array([k >= 0 and unit in members[k] for k, unit in dispatches], bool)
+    return (
+        np.bincount(before[ours], run.response_s[ours], len(steps)).astype(float),
+        np.bincount(before[ours], minlength=len(steps)),
+    )

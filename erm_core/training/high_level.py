@@ -4,9 +4,11 @@ As in Sivagnanam et al. (2024), DDPG's cost is the sum of the regions' critics' 
 their shares of the calls. A charge is added for each unit that changes region.
 
 A critic's value depends far more on which units happen to be busy than on one unit more or less. So
-each region's values are first smoothed, by a regression on its rate and the logarithm of its units.
+each region's values are first smoothed, by a regression on its rate and its units.
 """
 
+from collections import deque
+from collections.abc import Callable
 from copy import deepcopy
 from typing import NamedTuple
 
@@ -32,8 +34,13 @@ MIN_UNITS = 0.05
 TRANSFER_COST_S = 1.0
 # The standard deviation of the exploration noise on each region's count, in units.
 NOISE_UNITS = 0.7
-# The penalty for moving more than NOISE_UNITS in one round, beyond what the critic was trained on.
-TRUST_REGION_WEIGHT = 30.0
+# DDPG tries new actions this often, in gradient steps. The actor would otherwise follow its critic
+# to allocations that the critic has never met.
+STEPS_PER_TRIAL, HOURS_PER_TRIAL = 20, 256
+RECENT_TRIALS = 16  # how many of those the critic learns from
+# The penalty for asking more units than a region holds. The cost is flat there, so nothing else
+# would bring the actor back.
+OVERFILL_WEIGHT = 3.0
 COST_SCALE_S = 10.0  # the critic's output of 1 stands for this cost
 SPIKE_SHARE = 0.04  # of the sampled rates, which are multiplied by 1 to 3
 BATCH_SIZE = 256
@@ -42,26 +49,47 @@ BATCH_SIZE = 256
 LEAST_SLOPE_S = 20.0
 
 
+def _logarithm_terms(counts: Ints | Floats, rates: Floats) -> Floats:
+    units, rates = np.broadcast_arrays(np.log(np.maximum(counts, MIN_UNITS)), rates)
+    return np.stack([np.ones_like(units), units, rates, units * rates], axis=-1)
+
+
+def _load_terms(counts: Ints | Floats, rates: Floats) -> Floats:
+    per_unit, rates = np.broadcast_arrays(1 / np.maximum(counts, 0.5), rates)
+    load = rates * per_unit
+    return np.stack([np.ones_like(load), per_unit, load, load**2], axis=-1)
+
+
 class RegionCostModel(NamedTuple):
     """One region's cost in seconds per call, as a smooth function of its units and its rate."""
 
     coefficients: Floats
     max_rate: float
     outside_units: float = 0  # The neighbors' help, counted as this many more units.
+    terms: Callable[[Floats, Floats], Floats] = _logarithm_terms
 
     def cost_s(self, counts: Ints, rates: Floats) -> Floats:
         """Return the cost with `counts` units, at `rates` calls per hour."""
         units = counts + self.outside_units
-        return _regression_terms(units, np.minimum(rates / self.max_rate, 1)) @ self.coefficients
+        return self.terms(units, np.minimum(rates / self.max_rate, 1)) @ self.coefficients
 
 
-def fit_region_cost(values_s: Floats, counts: Ints, rates: Floats) -> RegionCostModel:
-    """Fit the critic's values, by least squares, to the units and call rate at each decision."""
+def fit_region_cost(
+    values_s: Floats, counts: Ints, rates: Floats, *, alone: bool
+) -> RegionCostModel:
+    """Fit the critic's values, by least squares, to the units and call rate at each decision.
+
+    Calls queue in a region that plays `alone`, so its cost rises more steeply than a logarithm. It
+    is fitted to the load on each unit, and may only rise with that load.
+    """
     if not len(counts):
         return RegionCostModel(np.zeros(4), 1.0)
     max_rate = float(np.quantile(rates, 0.98)) + 1e-12
-    terms = _regression_terms(counts, np.minimum(rates / max_rate, 1))
-    return RegionCostModel(np.linalg.lstsq(terms, values_s)[0], max_rate)
+    terms = _load_terms if alone else _logarithm_terms
+    least = np.where(np.arange(4) > 0, 0, -np.inf) if alone else -np.inf
+    columns = terms(counts, np.minimum(rates / max_rate, 1))
+    fit = scipy.optimize.lsq_linear(columns, values_s, (least, np.inf), "bvls")
+    return RegionCostModel(fit.x, max_rate, terms=terms)
 
 
 def fit_city_cost(
@@ -89,11 +117,6 @@ def fit_city_cost(
     return [RegionCostModel(np.array([0, slope, 0, 0]), 1.0, outside_units=1) for slope in slopes]
 
 
-def _regression_terms(counts: Ints | Floats, rates: Floats) -> Floats:
-    units, rates = np.broadcast_arrays(np.log(np.maximum(counts, MIN_UNITS)), rates)
-    return np.stack([np.ones_like(units), units, rates, units * rates], axis=-1)
-
-
 def train_high_level(
     actor: Perceptron,
     critic: Perceptron,
@@ -116,49 +139,53 @@ def train_high_level(
     """
     totals, before, costs = sample_situations(planner, cost_models, 8 * update.steps, rng)
     units, places = before.sum(axis=1), planner.places
-
-    # The experience: one noisy action for each hour, and what it costs against doing nothing.
-    state = torch.from_numpy(planner.high_level_features(totals, before))
-    with torch.no_grad():
-        shares = high_shares(actor, state).numpy()
-    noisy = np.abs(shares + rng.normal(0, NOISE_UNITS, shares.shape) / units[:, None])
-    after = np.array([round_shares(*pair, places) for pair in zip(noisy, units, strict=True)])
-    cost = _allocation_cost_s(costs, before, after) - _allocation_cost_s(costs, before, before)
-    taught = torch.tensor(_improve_counts(costs, before, places), dtype=torch.float32)
-    scaled_cost, fleet = (
-        torch.tensor(v, dtype=torch.float32) for v in (cost / COST_SCALE_S, units[:, None])
+    states = torch.from_numpy(planner.high_level_features(totals, before))
+    held, fleets, taught = (
+        torch.tensor(counts, dtype=torch.float32)
+        for counts in (before, units[:, None], _improve_counts(costs, before, places))
     )
-    held, taken = (torch.tensor(v, dtype=torch.float32) for v in (before, after))
-    initial_counts = torch.from_numpy(shares) * fleet
-    next_state = torch.from_numpy(planner.high_level_features(totals, after))
 
-    actor_optimizer = torch.optim.Adam(actor.parameters(), update.learning_rate, fused=True)
+    def try_actions() -> list[torch.Tensor]:
+        """Return some hours, a noisy action for each, its cost, and the state that it leads to."""
+        hours = rng.integers(len(states), size=HOURS_PER_TRIAL)
+        with torch.no_grad():
+            wanted = (high_shares(actor, states[hours]) * fleets[hours]).numpy()
+        noisy = np.abs(wanted + rng.normal(0, NOISE_UNITS, wanted.shape))
+        noisy *= units[hours, None] / noisy.sum(axis=1, keepdims=True)
+        after = np.array([round_shares(*p, places) for p in zip(noisy, units[hours], strict=True)])
+        cost_s, staying_s = (
+            _allocation_cost_s(costs[hours], before[hours], n) for n in (after, before[hours])
+        )
+        next_states = planner.high_level_features(totals[hours], after)
+        parts = noisy, (cost_s - staying_s) / COST_SCALE_S, after, next_states
+        return [torch.from_numpy(hours), *(torch.from_numpy(part).float() for part in parts)]
+
+    actor_optimizer = torch.optim.Adam(actor.parameters(), fused=True)
     critic_optimizer = torch.optim.Adam(critic.parameters(), CRITIC_LEARNING_RATE, fused=True)
     target_actor, target_critic = deepcopy(actor), deepcopy(critic)
+    trials: deque[list[torch.Tensor]] = deque(maxlen=RECENT_TRIALS)
     for step in range(update.steps):
+        if step % STEPS_PER_TRIAL == 0:
+            trials.append(try_actions())
+            table = [torch.cat(column) for column in zip(*trials, strict=True)]
+        rows = torch.randint(len(table[0]), (BATCH_SIZE,))
+        hours, action, cost, after, next_state = (column[rows] for column in table)
+        state, fleet = states[hours], fleets[hours]
+        with torch.no_grad():  # a critic sees an action as the change in each region's units
+            change = high_shares(target_actor, next_state) * fleet - after
+            target = cost + DISCOUNT * target_critic(torch.cat([next_state, change], 1))[:, 0]
+        value = critic(torch.cat([state, action - held[hours]], 1))[:, 0]
+        gradient_step(critic_optimizer, nn.functional.smooth_l1_loss(value, target))
+
+        wanted = high_shares(actor, state) * fleet
+        imitation = nn.functional.smooth_l1_loss(wanted, taught[hours], beta=0.3)
+        value = critic(torch.cat([state, wanted - held[hours]], 1)).mean()
+        value += OVERFILL_WEIGHT * (wanted - torch.from_numpy(places)).relu().square().mean()
         actor_optimizer.param_groups[0]["lr"] = update.learning_rate * (
             1 - step / update.steps * 0.9
         )
-        rows = torch.randint(len(state), (BATCH_SIZE,))
-        batch, next_batch = state[rows], next_state[rows]
-        with torch.no_grad():  # a critic sees an action as the change in each region's units
-            change = high_shares(target_actor, next_batch) * fleet[rows] - taken[rows]
-            target = (
-                scaled_cost[rows]
-                + DISCOUNT * target_critic(torch.cat([next_batch, change], 1))[:, 0]
-            )
-        value = critic(torch.cat([batch, taken[rows] - held[rows]], 1))[:, 0]
-        gradient_step(critic_optimizer, nn.functional.smooth_l1_loss(value, target))
-
-        wanted = high_shares(actor, batch) * fleet[rows]
-        loss = update.imitation_weight * nn.functional.smooth_l1_loss(
-            wanted, taught[rows], beta=0.3
-        )
-        value = critic(torch.cat([batch, wanted - held[rows]], 1)).mean()
-        beyond_trust = ((wanted - initial_counts[rows]).abs() - NOISE_UNITS).relu().square().mean()
         gradient_step(
-            actor_optimizer,
-            loss + update.critic_weight * (value + TRUST_REGION_WEIGHT * beyond_trust),
+            actor_optimizer, update.imitation_weight * imitation + update.critic_weight * value
         )
         update_target(target_actor, actor)
         update_target(target_critic, critic)

@@ -3,24 +3,32 @@
 The critic learns the discounted cost of a decision. The actor minimizes
 
     imitation_weight * (cross-entropy to the teacher's plan) + critic_weight * (the critic's cost).
+
+A critic's step is cheap and its reward is noisy, so it learns from every decision so far. The actor
+needs only recent states. Both read tables that `erm_core.training.episodes` describes.
 """
 
 from copy import deepcopy
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 import torch
-from torch import Tensor, nn
+from torch import nn
 
 from erm_core.arrays import Floats
-from erm_core.planners.learned.planner import match_places
-from erm_core.training.networks import RegionActor, RegionCritic, gradient_step
+from erm_core.training.networks import RegionActor, RegionCritic, describe_action, gradient_step
+from erm_core.training.trainer import Arrays
 
 DISCOUNT = 0.5  # per decision
-COST_SCALE_S = 100.0  # a critic's output of 1 stands for this cost
-BATCH_SIZE = 96
+COST_SCALE_S = 100.0  # a critic's output of 1 stands for this much more than the mean cost
+BATCH_SIZE, CRITIC_BATCH_SIZE = 96, 256
 TARGET_UPDATE_RATE = 0.02  # how far a target network moves toward the trained one in each step
 CRITIC_LEARNING_RATE = 2e-3
+CRITIC_PASSES = 4  # over its table, in each round
+# The critic's loss is squared up to this error, so that it learns the mean and not the median.
+SQUARED_ERROR_S = 300.0
+# A plan explains about 5% of the variance of the next response, so a critic soon fits the noise.
+# Its weight decay is this much, and falls in proportion once it has more decisions than these.
+WEIGHT_DECAY, DECAY_DECISIONS = 0.3, 20_000
 # Without imitation, large logits are penalized. An actor that is sure of itself before its critic
 # has learned would stop learning.
 LOGIT_PENALTY = 1e-3
@@ -35,79 +43,64 @@ class UpdateSettings(NamedTuple):
     critic_weight: float
 
 
-class ReplayBuffer:
-    """A region's recorded decisions as tensors. `collect_experience` describes the table."""
+def train_critic(critic: RegionCritic, transitions: Arrays, least_steps: int) -> None:
+    """Update a region's critic in place, on random batches of `transitions`.
 
-    def __init__(self, table: dict[str, Any]) -> None:
-        self.table = {name: torch.from_numpy(values) for name, values in table.items()}
-        self.units = int(table["count"].max())
-
-    def __len__(self) -> int:
-        return len(self.table["count"])
-
-    def state(self, rows: Tensor) -> tuple[Tensor, Tensor]:
-        """Return the features of those decisions, and a mask of the units that are not padding."""
-        present = torch.arange(self.units) < self.table["count"][rows, None]
-        return self.table["features"][rows, : self.units].float(), present
-
-    def plan(self, name: str, rows: Tensor) -> Tensor:
-        """Return the places of the plan that was "taken" or "taught", by [decision, unit]."""
-        return self.table[name][rows, : self.units].long()
-
-
-def train_region(
-    actor: RegionActor, critic: RegionCritic, buffer: ReplayBuffer, update: UpdateSettings
-) -> None:
-    """Update a region's actor and critic in place, on random batches from `buffer`."""
-    actor_optimizer = torch.optim.Adam(actor.parameters(), update.learning_rate, fused=True)
-    critic_optimizer = torch.optim.Adam(critic.parameters(), CRITIC_LEARNING_RATE, fused=True)
-    target_critic, table = deepcopy(critic), buffer.table
-    # The target actor is the actor as the round begins, so its actions are worked out once.
-    everything = torch.arange(len(buffer))
-    next_actions = _actor_assignments(actor, buffer, everything) if update.critic_weight else None
-    for step in range(update.steps):
-        actor_optimizer.param_groups[0]["lr"] = update.learning_rate * (
-            1 - step / update.steps * 2 / 3
-        )
-        rows = torch.randint(len(buffer), (BATCH_SIZE,))
-        state, next_rows = buffer.state(rows), (rows + 1).clamp(max=len(buffer) - 1)
-        next_rows = torch.where(table["last"][rows], rows, next_rows)
+    Each call's cost is taken less the mean. A decision that no call followed then costs nothing,
+    where it would otherwise seem far better than the rest.
+    """
+    excess_s = transitions["cost"] - transitions["calls"] * _mean_cost_s(transitions)
+    costs = torch.from_numpy(excess_s / COST_SCALE_S).float()
+    taken, following = (torch.from_numpy(transitions[name]) for name in ("taken", "next"))
+    decay = WEIGHT_DECAY * min(DECAY_DECISIONS / len(costs), 1)
+    optimizer = torch.optim.AdamW(critic.parameters(), weight_decay=decay, fused=True)
+    target_critic = deepcopy(critic).eval()
+    critic.train()
+    steps = max(CRITIC_PASSES * len(costs) // CRITIC_BATCH_SIZE, least_steps)
+    for step in range(steps):
+        optimizer.param_groups[0]["lr"] = CRITIC_LEARNING_RATE * (1 - step / steps)
+        rows = torch.randint(len(costs), (CRITIC_BATCH_SIZE,))
         with torch.no_grad():
-            next_action = (
-                _taken_assignments(buffer, next_rows)
-                if next_actions is None
-                else next_actions[next_rows]
-            )
-            target = (1 - DISCOUNT) * table["cost"][rows] / COST_SCALE_S
-            target += DISCOUNT * target_critic(*buffer.state(next_rows), next_action)
-        gradient_step(
-            critic_optimizer,
-            nn.functional.smooth_l1_loss(critic(*state, _taken_assignments(buffer, rows)), target),
+            later = target_critic(following[rows].float())
+        loss = nn.functional.smooth_l1_loss(
+            critic(taken[rows].float()),
+            (1 - DISCOUNT) * costs[rows] + DISCOUNT * later,
+            beta=SQUARED_ERROR_S / COST_SCALE_S,
         )
+        gradient_step(optimizer, loss)
         update_target(target_critic, critic)
+    critic.eval()
 
-        logits, present = actor(*state), state[1]
-        loss = logits.new_zeros(())
+
+def train_actor(
+    actor: RegionActor, critic: RegionCritic, states: Arrays, update: UpdateSettings
+) -> None:
+    """Update a region's actor in place, on random batches of `states`."""
+    optimizer = torch.optim.Adam(actor.parameters(), fused=True)
+    table = {name: torch.from_numpy(values) for name, values in states.items()}
+    units = int(states["count"].max())
+    for step in range(update.steps):
+        optimizer.param_groups[0]["lr"] = update.learning_rate * (1 - step / update.steps * 2 / 3)
+        rows = torch.randint(len(table["count"]), (BATCH_SIZE,))
+        features = table["features"][rows, :units].float()
+        present = torch.arange(units) < table["count"][rows, None]
+        logits = actor(features, present)
         if update.imitation_weight:
-            taught = buffer.plan("taught", rows)[present]
-            loss = loss + update.imitation_weight * nn.functional.cross_entropy(
-                logits[present], taught
-            )
+            taught = table["taught"][rows, :units][present].long()
+            loss = update.imitation_weight * nn.functional.cross_entropy(logits[present], taught)
+        else:
+            loss = LOGIT_PENALTY * logits[present].square().mean()
         if update.critic_weight:
-            loss = loss + update.critic_weight * critic(*state, logits.softmax(-1)).mean()
-        if not update.imitation_weight:
-            loss = loss + LOGIT_PENALTY * logits[present].square().mean()
-        gradient_step(actor_optimizer, loss)
+            cost = critic(describe_action(features, present, logits.softmax(-1))).mean()
+            loss = loss + update.critic_weight * cost
+        gradient_step(optimizer, loss)
 
 
-def estimate_costs_s(actor: RegionActor, critic: RegionCritic, buffer: ReplayBuffer) -> Floats:
-    """Return the critic's cost in seconds for the actor's action at each recorded decision."""
-    rows = torch.arange(len(buffer))
+def estimate_costs_s(critic: RegionCritic, transitions: Arrays) -> Floats:
+    """Return the critic's cost in seconds a call, for the actor's plan after each decision."""
     with torch.no_grad():
-        return (
-            COST_SCALE_S
-            * critic(*buffer.state(rows), _actor_assignments(actor, buffer, rows)).double().numpy()
-        )
+        excess = critic(torch.from_numpy(transitions["next"]).float())
+    return _mean_cost_s(transitions) + COST_SCALE_S * excess.double().numpy()
 
 
 def update_target(target: nn.Module, source: nn.Module) -> None:
@@ -119,20 +112,5 @@ def update_target(target: nn.Module, source: nn.Module) -> None:
             target_parameter.lerp_(source_parameter, TARGET_UPDATE_RATE)
 
 
-def _taken_assignments(buffer: ReplayBuffer, rows: Tensor) -> Tensor:
-    places = buffer.table["features"].shape[2]
-    return nn.functional.one_hot(buffer.plan("taken", rows), places).float()
-
-
-def _actor_assignments(actor: RegionActor, buffer: ReplayBuffer, rows: Tensor) -> Tensor:
-    """Return the actor's matchings as one-hot rows, since the critic was trained only on such."""
-    with torch.no_grad():
-        soft = torch.cat(
-            [actor(*buffer.state(part)).softmax(-1) for part in torch.split(rows, 1024)]
-        )
-    whole = np.zeros(soft.shape, np.float32)
-    for k, (likelihoods, count) in enumerate(
-        zip(soft.numpy(), buffer.table["count"][rows].tolist(), strict=True)
-    ):
-        whole[k, np.arange(count), match_places(likelihoods[:count])] = 1
-    return torch.from_numpy(whole)
+def _mean_cost_s(transitions: Arrays) -> float:
+    return float(transitions["cost"].sum(dtype=float) / max(transitions["calls"].sum(), 1))

@@ -57,16 +57,23 @@ class RegionActor(nn.Module):
 
 
 class RegionCritic(nn.Module):
-    """Estimates discounted cost from each place's occupancy, arrival time and nearby rate."""
+    """Maps `describe_action` to a discounted cost, by [state]. Dropout applies in training mode."""
 
     def __init__(self, places: int) -> None:
         super().__init__()
-        self.network = Perceptron(3 * places, 64, 1)
+        self.layers = nn.Sequential(
+            nn.Linear(3 * places, 64), nn.ReLU(), nn.Dropout(0.1), nn.Linear(64, 1), nn.Flatten(0)
+        )
 
-    def forward(self, features: Tensor, present: Tensor, likelihoods: Tensor) -> Tensor:
-        action = likelihoods * present[..., None]
-        occupancy, arrival = action.sum(1).clamp(max=1), (action * features[..., 0]).sum(1)
-        return self.network(torch.cat([occupancy, arrival, features[:, 0, :, 2]], 1))[:, 0]
+    def forward(self, described: Tensor) -> Tensor:
+        return self.layers(described)
+
+
+def describe_action(features: Tensor, present: Tensor, likelihoods: Tensor) -> Tensor:
+    """Return a critic's input: the places' occupancies, arrival times and nearby rates."""
+    action = likelihoods * present[..., None]
+    occupancy, arrival = action.sum(1).clamp(max=1), (action * features[..., 0]).sum(1)
+    return torch.cat([occupancy, arrival, features[:, 0, :, 2]], 1)
 
 
 def high_shares(actor: Perceptron, features: Tensor) -> Tensor:

@@ -15,7 +15,7 @@ MOST_HOURS = 24 * 120  # bounds an episode in a city with very few calls
 
 
 def sample_training_world(
-    world: World, calls: int, rng: np.random.Generator, *, varied: bool
+    world: World, calls: int, rng: np.random.Generator, *, varied: bool, units: int | None = None
 ) -> World:
     """Return a world with the scenario's city, regions and operations, but new simulated calls.
 
@@ -24,8 +24,9 @@ def sample_training_world(
         calls: About how many calls the new world should have.
         rng: Draws the seed, the starting hour and the variations.
         varied: Whether to vary the fleet size, and add a spike about every other day.
+        units: The fleet size, if it is not the scenario's.
     """
-    city, units = world.city, world.briefing.units
+    city, units = world.city, units or world.briefing.units
     hours = float(np.clip(calls / (city.mean_rates.sum() + 1e-9), 1, MOST_HOURS))
     spikes = []
     if varied:

@@ -83,11 +83,12 @@ class Trainer:
         """Multiply a count of calls or steps by the effort. The result is at least 1."""
         return max(round(count * self.effort), 1)
 
-    def store_experience(self, prefix: str, rows: Arrays) -> None:
-        """Append rows to the named arrays that are stored under `prefix`."""
+    def store_experience(self, prefix: str, rows: Arrays, latest: int | None = None) -> None:
+        """Append rows to the named arrays under `prefix`. Keep all, or only the `latest` rows."""
         for name, values in rows.items():
             key = f"{prefix}.{name}"
-            self.memory[key] = np.concatenate([self.memory.get(key, values[:0]), values])
+            joined = np.concatenate([self.memory.get(key, values[:0]), values])
+            self.memory[key] = joined[-latest:] if latest else joined
 
     def stored_experience(self, prefix: str) -> Arrays:
         """Return the arrays that are stored under `prefix`, by name."""

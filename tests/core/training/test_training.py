@@ -13,11 +13,18 @@ from erm_core.planners.regional import list_regions
 from erm_core.simulation.dynamics import UNIT
 from erm_core.simulation.loop import open_run
 from erm_core.simulation.planner_interface import Snapshot, Wake
-from erm_core.training import policy_gradient, sampling
+from erm_core.training import ddpg, policy_gradient, sampling
 from erm_core.training.catalog import TRAINERS, train_planner
-from erm_core.training.episodes import ExplorationSettings, collect_experience
-from erm_core.training.low_level import ReplayBuffer, UpdateSettings, estimate_costs_s, train_region
-from erm_core.training.networks import RegionActor, RegionCritic
+from erm_core.training.episodes import ExplorationSettings, collect_experience, play_region_alone
+from erm_core.training.high_level import RegionCostModel, train_high_level
+from erm_core.training.low_level import UpdateSettings, estimate_costs_s, train_actor, train_critic
+from erm_core.training.networks import (
+    Perceptron,
+    RegionActor,
+    RegionCritic,
+    describe_action,
+    high_shares,
+)
 from erm_core.training.planner import PlannerTrainingOptions
 from erm_core.training.reward import (
     RewardModel,
@@ -74,22 +81,27 @@ def test_a_short_run_of_drlsn_improves_on_the_post_that_it_starts_from(tmp_path)
 
 
 def test_ddpg_leads_the_actor_to_the_cheapest_place():
-    taken, costs = np.arange(200) % 4, np.array([-100, -90, -160, -120], np.float32)
-    features = np.random.default_rng(0).random((200, 4, 4, 3)).astype(np.float16)
-    table = {"features": features, "taken": np.tile(taken[:, None], 4), "cost": costs[taken]}
-    buffer = ReplayBuffer(table | {"count": np.ones(200, int), "last": np.zeros(200, bool)})
     torch.manual_seed(0)
+    taken, costs = np.arange(400) % 4, np.array([500, 510, 440, 480], np.float32)
+    features, present = torch.rand(400, 1, 4, 3), torch.ones(400, 1, dtype=torch.bool)
+    described = describe_action(features, present, torch.eye(4)[taken, None]).numpy()
+    calls = (np.arange(400) % 8 != 1).astype(int)  # Half the time, no call follows the worst place.
+    transitions = {"taken": described, "cost": costs[taken] * calls, "calls": calls}
+    transitions["next"] = described[np.arange(400) // 4 * 4 + 2]
     actor, critic = RegionActor(4, "transformer"), RegionCritic(4)
-    for _ in range(3):
-        train_region(
-            actor, critic, buffer, UpdateSettings(80, 1e-3, imitation_weight=0, critic_weight=1)
-        )
-    assert (actor(*buffer.state(torch.arange(200))).argmax(-1) == 2).all()
-    assert estimate_costs_s(actor, critic, buffer).mean() == pytest.approx(-160, abs=8)
+    train_critic(critic, transitions, 400)
+    states = {"features": features.numpy(), "count": np.ones(400, int)}
+    train_actor(
+        actor, critic, states, UpdateSettings(40, 3e-3, imitation_weight=0, critic_weight=1)
+    )
+    assert (actor(features, present).argmax(-1) == 2).all()
+    assert estimate_costs_s(critic, transitions).mean() == pytest.approx(440, abs=8)
 
 
-@pytest.mark.parametrize(("reward", "rounds"), [("expected", "3 of 4"), ("observed", "5 of 8")])
-def test_a_run_that_was_stopped_ends_with_the_same_weights(reward, rounds, tmp_path):
+@pytest.mark.parametrize("reward", ["expected", "observed"])
+def test_a_run_that_was_stopped_ends_with_the_same_weights(reward, tmp_path, monkeypatch):
+    two_rounds = ddpg.WITHOUT_TEACHER._replace(stages=[ddpg.REGIONS] * 2)
+    monkeypatch.setattr(ddpg, "WITHOUT_TEACHER", two_rounds)
     world, notes = world_of(make_town()), []
     options = PlannerTrainingOptions(effort=0.02, reward=reward)
     whole, _ = train_planner("learned", world, options, tmp_path / "whole.safetensors")
@@ -103,7 +115,7 @@ def test_a_run_that_was_stopped_ends_with_the_same_weights(reward, rounds, tmp_p
         train_planner("learned", world, options, file, stop)
     assert not file.exists()
     resumed, _ = train_planner("learned", world, options, file, on_note=notes.append)
-    assert notes == [f"Going on after round {rounds}."]
+    assert notes == ["Going on after round 3 of 4."]
     assert "high.layers.0.weight" in whole.tensors
     assert all(np.array_equal(tensor, resumed.tensors[k]) for k, tensor in whole.tensors.items())
     assert list(tmp_path.glob("*.checkpoint")) == []
@@ -114,10 +126,41 @@ def test_the_observed_reward_is_the_responses_between_two_decisions():
     weights = TRAINERS["learned"](world, PlannerTrainingOptions()).weights(0)
     exploration = ExplorationSettings(False, 0, noise_spread=0, observed_reward=True)
     rng, reward_model = np.random.default_rng(0), RewardModel(world.briefing)
-    [table] = collect_experience(world, weights, reward_model, exploration, rng)
+    [(_, table)] = collect_experience(world, weights, reward_model, exploration, rng)
     # The one unit's plan is made at each dispatch, so it answers for the next call.
     response_s = play(world, Learned(world.briefing, None, None, weights)).response_s
     assert table["cost"] == pytest.approx([*response_s[1:], 0])
+    assert table["calls"].tolist() == [1] * len(response_s[1:]) + [0]
+
+
+def test_a_region_alone_answers_its_own_calls_and_no_others():
+    rates = [0.5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0.1]
+    city = make_city([(0, 0), (9, 0)], rates=rates, units=2)
+    world = world_of(city, regions=2, operations={"on_scene_min": 2})
+    weights = TRAINERS["learned"](world, PlannerTrainingOptions()).weights(0)
+    east = list_regions(world.briefing)[world.briefing.station_regions[1]]
+    rng, reward_model = np.random.default_rng(0), RewardModel(world.briefing)
+    _, table = play_region_alone(world, weights, reward_model, east, 100, rng)
+    assert (table["count"] == 1).all()
+    assert table["calls"].sum() == pytest.approx(100, abs=30)
+    # At 60 mph its own calls are within 2 minutes, and the other region's over 8.
+    assert np.quantile(table["cost"], 0.9) < 120
+
+
+@pytest.mark.slow
+def test_ddpg_takes_the_high_level_far_from_even_shares():
+    city = make_city([(x, 0) for x in (0, 10) for _ in range(8)], rates=[0.5] * 11, units=10)
+    world, rng = world_of(city, regions=2), np.random.default_rng(0)
+    weights = TRAINERS["learned"](world, PlannerTrainingOptions()).weights(0)
+    planner = Learned(world.briefing, None, rng, weights)
+    # Costs of -a log(n) are least when the units go in proportion to a and the rate.
+    cost_models = [RegionCostModel(np.array([0, -a, 0, 0]), 1.0) for a in (700, 300)]
+    actor, update = Perceptron(4, 32, 1), UpdateSettings(400, 3e-3, 0, critic_weight=1)
+    train_high_level(actor, Perceptron(6, 64, 1), planner, cost_models, update, rng)
+    rates = np.bincount(world.briefing.regions, city.mean_rates)
+    features = torch.from_numpy(planner.high_level_features(rates, np.array([5, 5])))
+    best = 700 * rates[0] / (rates @ [700, 300])
+    assert high_shares(actor, features)[0].item() == pytest.approx(best, abs=0.1)  # one unit
 
 
 def test_training_never_meets_the_scenarios_own_calls():
