@@ -2,6 +2,7 @@
 // the demo waits there for the server to send it.
 
 import { mountPlayer } from "../../replay/static/player.js";
+import { whenRemoved } from "../../ui/player/static/clean-up.js";
 import { fillCity, fillResult, showCalls, wrapIn } from "./slides.js";
 
 // As in the player, so that the two clocks stay together when frames are slow.
@@ -190,10 +191,10 @@ export default function renderDemo({ parentElement, key, data, setTriggerValue }
   if (!demos.has(root)) demos.set(root, new Demo(root, data, bookmarks.get(key)));
   demos.get(root).update(data);
   root.querySelector(".leave").onclick = () => setTriggerValue("leave", true);
-  return () => {
+  return whenRemoved(root, () => {
     if (!demos.has(root)) return;
     bookmarks.set(key, demos.get(root).bookmark());
     demos.get(root).destroy();
     demos.delete(root);
-  };
+  });
 }

@@ -6,7 +6,7 @@ import { drawGround, readGround, strokeShores, tileNames } from "./ground.js";
 import { drawMarks } from "./marks.js";
 import { drawOverlays, loadPictures, pickCell } from "./overlays.js";
 import { createPlane, fitCamera, fromScreen, toScreen } from "./plane.js";
-import { copyCanvas, createContext } from "./shared.js";
+import { copyCanvas, createContext, whenRemoved } from "./shared.js";
 
 const SETTLE_MS = 120; // while the camera moves, the last picture is stretched instead of redrawn
 const MOST_PIXELS_A_MILE = 4000;
@@ -218,5 +218,5 @@ export default function renderMap({ parentElement, data, setTriggerValue }) {
   if (!maps.has(root)) maps.set(root, mountMap(root));
   const map = maps.get(root);
   map.update(data, setTriggerValue);
-  return map.destroy;
+  return whenRemoved(root, map.destroy);
 }

@@ -2,4 +2,5 @@
 /* eslint-disable no-restricted-imports */
 
 export { copyCanvas, createContext } from "../../player/static/canvas.js";
+export { whenRemoved } from "../../player/static/clean-up.js";
 export { overlap, spreadApart } from "../../player/static/declutter.js";

@@ -1,5 +1,7 @@
 // Keeps a player alive in a Streamlit component, through reruns and while it is taken down.
 
+import { whenRemoved } from "./clean-up.js";
+
 const players = new WeakMap();
 const bookmarks = new Map();
 
@@ -20,13 +22,13 @@ export function hostPlayer({ parentElement, key }, mount, payload, options = {})
   else players.set(root, mount(root, payload, { ...options, resume }));
 
   // A page takes the player down while it computes a new run; the bookmark outlives that.
-  return () => {
+  return whenRemoved(root, () => {
     const player = players.get(root);
     if (!player) return;
     players.delete(root);
     bookmarks.set(key, player.bookmark());
     player.destroy();
-  };
+  });
 }
 
 /** The player that is mounted in a component, if any. */
